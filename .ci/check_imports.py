@@ -24,6 +24,10 @@ LAYERS = [
     "cli __main__ __init__",
 ]
 RANK = {name: rank for rank, layer in enumerate(LAYERS) for name in layer.split()}
+# Each shared package of modules/ imports only those before it. The folders of operators import all four, and not
+# each other.
+SHARED = ["_numerics", "_geometry", "_earth", "_drawing"]
+OPEN_TRACE_FILES = ("modules/files/", "modules/enhancement/wavelet.py")
 NOT_FOR_NUMERICS = {"concurrent", "h5py", "matplotlib", "multiprocessing", "os", "pathlib", "threading", "yaml"}
 
 
@@ -44,10 +48,16 @@ def fault(path: Path, target: str) -> str | None:
             return "the engine finds modules by entry point only"
         if top == "seisflow" and part != "__version__" and RANK[part] > RANK[own]:
             return f"{own} lies below {part}"
-    elif top == "seisflow" and part != "authoring" and (path.parts[1], part) != ("files", "formats"):
-        return "modules import seisflow.authoring, and each other relatively"
-    elif path.parts[1] == "_numerics" and (top in NOT_FOR_NUMERICS or (top == "modules" and part != "_numerics")):
-        return "numerics know nothing of files, pictures, threads or operators"
+        return None
+    folder = path.parts[1]
+    if top == "seisflow":
+        allowed = part == "authoring" or (part == "formats" and path.as_posix().startswith(OPEN_TRACE_FILES))
+        return None if allowed else "modules import seisflow.authoring, and shared packages relatively"
+    if top == "modules" and folder not in (part, "__init__.py"):
+        below = SHARED[: SHARED.index(folder)] if folder in SHARED else SHARED
+        return None if part in below else f"{folder} may import only {', '.join([*below, 'its own files'])}"
+    if folder == "_numerics" and top in NOT_FOR_NUMERICS:
+        return "numerics know nothing of files, pictures or threads"
     return None
 
 

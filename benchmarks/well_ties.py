@@ -13,7 +13,7 @@ import numpy as np
 import seisflow
 from seisflow.formats.opening import open_traces
 from seisflow.modules import well_tie
-from seisflow.modules.wells._well import reflectivity, well_at
+from seisflow.modules._earth.well import reflectivity, well_at
 
 METHODS = {
     "heal": {"velocity": 3000, "spacing": 25, "keep_time": True},

@@ -21,7 +21,7 @@ from seisflow.authoring import (
     find_lines,
 )
 
-from ..conditioning._selection import ELEVATIONS, header_values
+from .._geometry.selection import ELEVATIONS, header_values
 from .section import Section
 
 COLUMNS, ROWS = 2000, 3000

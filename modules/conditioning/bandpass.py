@@ -23,9 +23,9 @@ from seisflow.authoring import (
 )
 
 from .._numerics.arguments import declared, duration, on_axes
+from .._numerics.band import check_band
 from .._numerics.filtering import Filter, trapezoid
 from .._numerics.time_variant import TimeVariantFilter
-from ._band import check_band
 
 _USUAL_ORDER = 4
 

@@ -23,11 +23,11 @@ from seisflow.authoring import (
     param,
 )
 
+from .._geometry.lines import lines_of, one_line
 from .._numerics.arguments import declared, duration, on_axes
 from .._numerics.levinson import solve_toeplitz
+from .._numerics.mutes import with_mutes_of
 from .._numerics.spectra import cosine_taper, transform_length
-from ._lateral import lines_of, one_line
-from ._mutes import with_mutes_of
 
 _REFILLS = 3
 

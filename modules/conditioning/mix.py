@@ -20,8 +20,8 @@ from seisflow.authoring import (
     param,
 )
 
+from .._geometry.lines import lines_of, one_line
 from .._numerics.arguments import declared
-from ._lateral import lines_of, one_line
 
 MAX_TRACES = 501
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from seisflow.authoring import Axes, InputError, Module, Outline, Step, TimeWindow, Traces, each_trace, param
 
-from ._selection import TraceRange, Where, selected
+from .._geometry.selection import TraceRange, Where, selected
 
 
 class Select(Module):

@@ -7,10 +7,10 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from seisflow.authoring import Axes, Floats, Samples
 
+from .._numerics.band import band_gains
+from .._numerics.mutes import with_mutes_of
 from .._numerics.spectra import smoothed, transform_length
 from .._numerics.wavelets import minimum_phase
-from ..conditioning._band import band_gains
-from ..conditioning._mutes import with_mutes_of
 
 _HOPS = 3  # between a window's points of 1/e
 _REACH = 5  # hops each side, by when it has fallen to 1e-5

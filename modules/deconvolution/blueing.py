@@ -21,13 +21,13 @@ from seisflow.authoring import (
     param,
 )
 
+from .._earth.tie import FEWEST_SAMPLES, overlap, span_of
+from .._earth.well import as_impedance, log_of, reflectivity_slope, resampled
 from .._numerics.arrays import as_traces
 from .._numerics.filtering import Filter, trapezoid
 from .._numerics.spectra import band_edges
+from .._numerics.wavelet_estimation import estimated_wavelet, scanned_power, summed_power, usual_half
 from .._numerics.wavelets import check_corners, to_spectrum
-from ..enhancement._estimation import estimated_wavelet, scanned_power, summed_power, usual_half
-from ..wells._matching import FEWEST_SAMPLES, overlap, span_of
-from ..wells._well import as_impedance, log_of, reflectivity_slope, resampled
 
 STEEPEST = 3
 

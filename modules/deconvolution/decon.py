@@ -24,9 +24,9 @@ from seisflow.authoring import (
     param,
 )
 
+from .._geometry.lines import lines_of
 from .._numerics.arguments import declared, duration, on_axes, time_window
 from .._numerics.levinson import solve_toeplitz
-from ..conditioning._lateral import lines_of
 
 MAX_LENGTH = 10_000
 

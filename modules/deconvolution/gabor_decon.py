@@ -21,7 +21,7 @@ from seisflow.authoring import (
 )
 
 from .._numerics.arguments import declared, duration, on_axes
-from ..conditioning._band import check_band
+from .._numerics.band import check_band
 from ._gabor import Gabor
 
 

@@ -25,11 +25,11 @@ from seisflow.authoring import (
     param,
 )
 
+from .._earth.operator_sets import check_operators, only_set
 from .._numerics.arrays import as_traces
 from .._numerics.spectra import transform_length
 from .._numerics.time_variant import TimeVariantFilter
 from .._numerics.wavelets import from_spectrum
-from ..vsp._sets import check_operators, only_set
 
 Mode = Literal["both", "amplitude", "phase"]
 Layers = tuple[Floats, Floats]

@@ -23,10 +23,10 @@ from seisflow.authoring import (
 )
 
 from .._numerics.arguments import declared, on_axes, time_window
+from .._numerics.band import band_gains, check_band
 from .._numerics.filtering import Filter
 from .._numerics.spectra import TAPER
 from .._numerics.wavelets import minimum_phase
-from ..conditioning._band import band_gains, check_band
 from ._flattening import Windows, stable_inverse
 
 _USUAL_SMOOTHING = 5.0

@@ -21,10 +21,10 @@ from seisflow.authoring import (
 )
 
 from .._numerics.arguments import declared, duration, on_axes
+from .._numerics.band import band_gains, check_band
+from .._numerics.mutes import with_mutes_of
 from .._numerics.spectra import TAPER
 from .._numerics.time_variant import TimeVariantFilter
-from ..conditioning._band import band_gains, check_band
-from ..conditioning._mutes import with_mutes_of
 from ._flattening import Windows, stable_inverse
 
 MAX_WINDOWS = 1000

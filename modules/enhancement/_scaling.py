@@ -11,8 +11,14 @@ from seisflow.authoring import Axes, Floats, Frequency, InputError, Module, Outl
 
 from .._numerics.arrays import as_traces
 from .._numerics.spectra import band_edges, transform_length
+from .._numerics.wavelet_estimation import (
+    check_estimable,
+    dominant_frequency,
+    estimated_wavelet,
+    scanned_power,
+    usual_half,
+)
 from .._numerics.wavelets import LONGEST, Spectrum, from_spectrum, to_spectrum
-from ._estimation import check_estimable, dominant_frequency, estimated_wavelet, scanned_power, usual_half
 
 N, DAMPING = 5, 0.001
 

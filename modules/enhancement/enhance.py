@@ -23,10 +23,10 @@ from seisflow.authoring import (
 )
 
 from .._drawing.figure import check_picture
+from .._geometry.strips import Direction, choose_strips, find_directions, line_or_volume, live_only, read_strips
 from .._numerics.arguments import declared
 from .._numerics.signal_noise import Survey, too_small
 from .._numerics.structure import HALO
-from ..qc._strips import Walk, choose_strips, find_walks, line_or_volume, live_only, read_strips
 from ._enhance_design import Choice, Enhancer, choose
 from ._enhance_record import Record
 
@@ -89,7 +89,7 @@ class Enhance(Module):
         return result
 
     def _enhanced(self, data: Traces, hold: Callable[[Traces], Traces], account: _Account) -> Traces:
-        along, *others = find_walks(data, self.gather)
+        along, *others = find_directions(data, self.gather)
         picked = choose_strips(data, along)
         strips = read_strips(data, picked)
         if reason := too_small(strips):
@@ -103,7 +103,7 @@ class Enhance(Module):
         survey, untouched = Survey(strips), data
         for across in others if self.strength else ():
             if (cleaned := self._cleaned(data, across, survey)) is not None:
-                data = across.back(hold(cleaned))
+                data = across.restore(hold(cleaned))
                 survey = Survey(read_strips(data, picked))
                 account.notes["along"] = f"{across.name}, then {along.name}"
                 account.notes["measured on"] += f"; the choices are for the data once cleaned along {across.name}"
@@ -116,22 +116,24 @@ class Enhance(Module):
         if not (record.found.any() and self.strength):
             return untouched
         result = self._applied(data, along, survey, choices, widen=True)
-        return result if along.order is None else along.back(hold(result))
+        return result if along.order is None else along.restore(hold(result))
 
-    def _cleaned(self, data: Traces, walk: Walk, other: Survey) -> Traces | None:
-        """A volume with less noise, in the order of a walk; None if nothing continues that way."""
-        strips = read_strips(data, choose_strips(data, walk))
+    def _cleaned(self, data: Traces, direction: Direction, other: Survey) -> Traces | None:
+        """A volume with less noise, arranged along a direction; None if nothing continues that way."""
+        strips = read_strips(data, choose_strips(data, direction))
         if too_small(strips):
             return None
         survey = Survey(strips, other.balance)
         choices = choose(survey, self.strength, across=other)
         useful = any(choice.band.any() for choice in choices)
-        return self._applied(data, walk, survey, choices, widen=False) if useful else None
+        return self._applied(data, direction, survey, choices, widen=False) if useful else None
 
-    def _applied(self, data: Traces, walk: Walk, survey: Survey, choices: list[Choice], widen: bool) -> Traces:
+    def _applied(
+        self, data: Traces, direction: Direction, survey: Survey, choices: list[Choice], widen: bool
+    ) -> Traces:
         enhancer = Enhancer(survey, choices, data.axes.n_samples, min(self.strength, 1), widen)
-        walked = walk.through(data)
-        return each_neighbourhood(walked, walk.lines, HALO, lambda piece: enhancer(live_only(piece), piece.core))
+        arranged = direction.arrange(data)
+        return each_neighbourhood(arranged, direction.lines, HALO, lambda piece: enhancer(live_only(piece), piece.core))
 
 
 def _doubts(choices: list[Choice], record: Record) -> list[str]:

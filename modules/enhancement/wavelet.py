@@ -1,6 +1,7 @@
 """The `wavelet` module."""
 
 import math
+from collections.abc import Callable
 from typing import Literal, get_args
 
 import numpy as np
@@ -24,11 +25,11 @@ from seisflow.authoring import (
     read_table,
     write_table,
 )
+from seisflow.formats.opening import companions, open_traces
+from seisflow.formats.overrides import Overrides
 
 from .._numerics.arrays import as_traces
-from .._numerics.wavelets import LONGEST, Analytic
-from ..files.read import Read
-from ._estimation import (
+from .._numerics.wavelet_estimation import (
     FEWEST_SAMPLES,
     check_estimable,
     estimated_wavelet,
@@ -37,6 +38,7 @@ from ._estimation import (
     summed_power,
     usual_half,
 )
+from .._numerics.wavelets import LONGEST, Analytic
 from ._scaling import WaveletSpectrum
 
 Kind = Literal["smoothed", "generalized", "ricker", "ormsby", "berlage"]
@@ -109,16 +111,16 @@ sharp:  {module: wavelet_scale, wavelet: source}"""
         return "file" if self.path else self.kind or "smoothed"
 
     def sources(self) -> list[InputFile]:
-        reader = self._reader()
-        return reader.sources() if reader else super().sources()
+        named = super().sources()
+        trace_files = [file.path for file in named if not _is_text(file) and file.path.is_file()]
+        return [*named, *(InputFile(other) for path in trace_files for other in companions(path, Overrides()))]
 
     def check(self, step: Outline) -> Axes:
         if self.path and self.kind:
             raise InputError("a wavelet is read from path or made by kind, not both", "kind")
         _refuse_unused(self._kind, **{name: value for name, value in self if name not in ("kind", "path", "table")})
         if self.path:
-            reader = self._reader()
-            return self._from_time_zero(reader.check(step) if reader else _read_text(self.path).axes)
+            return self._from_time_zero(_read(self.path).axes)
         data = step.input if step.inputs else None
         if self._kind in _ESTIMATED:
             if data is None:
@@ -129,8 +131,7 @@ sharp:  {module: wavelet_scale, wavelet: source}"""
 
     def run(self, step: Step) -> Traces:
         if self.path:
-            reader = self._reader()
-            data = reader.run(step) if reader else _read_text(self.path)
+            data = _read(self.path, step.warn)
             if len(data) != 1:
                 raise InputError(f"{self.path.path.name} has {len(data)} traces, and a wavelet is one", "path")
             samples, axes = data.read(0, 1).samples[0], self._from_time_zero(data.axes)
@@ -144,9 +145,6 @@ sharp:  {module: wavelet_scale, wavelet: source}"""
         if self.table:
             write_table(step.output(self.table), {"time (s)": axes.times.round(12), "amplitude": samples})
         return InMemory(samples, axes.dt, axes.t0)
-
-    def _reader(self) -> Read | None:
-        return Read(path=self.path) if self.path and self.path.path.suffix.lower() not in _TEXT else None
 
     def _from_time_zero(self, axes: Axes) -> Axes:
         zero = self.time_zero.time(axes) if self.time_zero else 0.0
@@ -239,6 +237,14 @@ def _half(analytic: Analytic | None, dt: float, length: int | None) -> int:
     if not _SHORTEST <= length <= LONGEST:
         raise InputError(f"a length of {length} samples must be from {_SHORTEST} to {LONGEST}", "length")
     return int(length) // 2
+
+
+def _is_text(file: InputFile) -> bool:
+    return file.path.suffix.lower() in _TEXT
+
+
+def _read(file: InputFile, warn: Callable[[str], None] | None = None) -> Traces:
+    return _read_text(file) if _is_text(file) else open_traces(file.path, warn=warn)
 
 
 def _read_text(file: InputFile) -> Traces:

@@ -7,7 +7,7 @@ from seisflow.authoring import Outline, Samples, Step, Traces, each_trace
 
 from .._numerics.arrays import as_traces
 from .._numerics.filtering import Filter
-from ._estimation import estimated_wavelet, summed_power, usual_half
+from .._numerics.wavelet_estimation import estimated_wavelet, summed_power, usual_half
 from ._scaling import DAMPING, N, Scaling, ScalingModule, WaveletSpectrum, centred
 
 

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from seisflow.authoring import Floats, Headers, Integers
 
-from ._earth import Earth, depth_at, rms_velocity, time_at
+from .._earth.layers import Earth, depth_at, rms_velocity, time_at
 
 Arrivals = tuple[Floats, Floats]
 """Times and amplitudes, each traces × arrivals."""

@@ -25,8 +25,8 @@ from seisflow.authoring import (
     param,
 )
 
+from .._earth.layers import SURFACE_VELOCITY, Earth, gardner_impedance, rms_velocity, time_at
 from .._numerics.wavelets import Analytic, check_corners
-from ._earth import SURFACE_VELOCITY, Earth, gardner_impedance, rms_velocity, time_at
 from ._recording import Recording, gaussian_noise, noise_gain
 from ._surveys import Beds, Bins, Event, Section, Shots, Survey, Vsp
 

@@ -8,11 +8,11 @@ import numpy as np
 
 from seisflow.authoring import Integers, Traces
 
+from .._geometry.strips import choose_strips, find_directions, read_beside, read_strips
 from .._numerics.balance import Frames
 from .._numerics.signal_noise import too_small
 from ._explanation import FEWEST_ROWS, Reference
 from ._measures import MEASURES, Measured, measure
-from ._strips import choose_strips, find_walks, read_beside, read_strips
 
 _SAMPLE = 500_000  # samples; the fit takes some 250 bytes for each
 _FRAMES, _ROWS, _MOST_WINDOWS = 7, 200, 6  # the first two are the least in a window of our own choosing
@@ -53,8 +53,8 @@ class Gauge:
     """
 
     def __init__(self, data: Traces, gather: str, spans: Sequence[slice], count: int | None = None) -> None:
-        self.data, self.walk = data, find_walks(data, gather)[0]
-        self.picked = choose_strips(data, self.walk, _SAMPLE)
+        self.data, self.direction = data, find_directions(data, gather)[0]
+        self.picked = choose_strips(data, self.direction, _SAMPLE)
         strips = read_strips(data, self.picked)
         self.obstacle = too_small(strips)
         if self.obstacle:
@@ -62,7 +62,7 @@ class Gauge:
         self.traces = sum(map(len, strips))
         frames = Frames.suited_to(strips, spans)
         windows = self._windows(frames, len(spans), count)
-        beside = [read_beside(data, self.walk, strip) for strip in self.picked]
+        beside = [read_beside(data, self.direction, strip) for strip in self.picked]
         every = max(1, round(sum(strip.size for strip in strips) / _SAMPLE))  # above 1 only for very long traces
         self.reference = Reference(strips, beside, frames, [chosen[::every] for chosen in windows])
         if all(window.rows < FEWEST_ROWS for window in self.reference.windows):
@@ -99,7 +99,7 @@ class Gauge:
                 "at many frequencies its coherence dies within a few traces, as that of mixed noise does. If it has "
                 "been mixed its measures flatter it: use the data from before that as the reference"
             )
-        if self.walk.lines.prestack:
+        if self.direction.lines.prestack:
             found.warnings.append("these are gathers, in which steep and crossing events count as noise")
         return found
 

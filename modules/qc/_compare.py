@@ -8,8 +8,8 @@ import numpy as np
 
 from seisflow.authoring import InputError, Traces, coordinate_source
 
+from .._geometry.strips import Direction, choose_strips, find_directions, read_strips
 from .._numerics.signal_noise import too_small
-from ._strips import Walk, choose_strips, find_walks, read_strips
 
 Steps = dict[str, dict[str, Any]]
 
@@ -49,10 +49,10 @@ def compare(
     # Reading one trace through a flow checks the file and the parameters, with a flow's messages.
     remarks = run({"file": source, "input": {"module": "select", "traces": [1, 1]}})["file"].warnings.copy()
     data = opened()
-    walk = find_walks(data)[0]
-    selection, piece = _piece(data, walk)
+    direction = find_directions(data)[0]
+    selection, piece = _piece(data, direction)
     steps: Steps = {"file": source, "input": {"module": "select", **selection}}
-    methods = _methods(data, walk)
+    methods = _methods(data, direction)
     for name, method in list(methods.items()):
         try:
             run(steps | {name: method | {"input": "input"}})
@@ -63,8 +63,8 @@ def compare(
     outputs = {"table": str(folder / "quality.csv"), "path": str(folder / "quality.png")}
     judged = run(steps | {"quality": {"module": "quality", "input": ["input", *methods], **outputs}})["quality"]
     rows = sorted(judged.notes["measures"], key=lambda row: (row["input"] != "input", row["rank"] or np.inf))
-    best, verdict = _verdict(rows, walk.lines.prestack)
-    drawn = run(steps | _pictures(rows, judged.notes.get("by window", rows), data, walk, folder, file.name))
+    best, verdict = _verdict(rows, direction.lines.prestack)
+    drawn = run(steps | _pictures(rows, judged.notes.get("by window", rows), data, direction, folder, file.name))
     suffix = _KEPT_SUFFIXES.get(file.suffix.lower(), ".sgy")
     return {
         "piece": f"{file.name}: {piece}",
@@ -78,9 +78,9 @@ def compare(
     }
 
 
-def _piece(data: Traces, walk: Walk) -> tuple[dict[str, Any], str]:
+def _piece(data: Traces, direction: Direction) -> tuple[dict[str, Any], str]:
     """The parameters of `select` for a block of neighbours in the live middle of the data, and its description."""
-    strips = choose_strips(data, walk)
+    strips = choose_strips(data, direction)
     if reason := too_small(read_strips(data, strips)):
         raise InputError(f"there is nothing to compare by, since signal cannot be told from noise: {reason}")
     room = max(_FEWEST_TRACES, _PIECE // data.axes.n_samples)
@@ -89,7 +89,7 @@ def _piece(data: Traces, walk: Walk) -> tuple[dict[str, Any], str]:
     longest = max(map(len, strips))
     middles = [int(strip[len(strip) // 2]) for strip in strips if 2 * len(strip) >= longest]
     middle = middles[len(middles) // 2]
-    if grid := walk.grid:
+    if grid := direction.grid:
         row, column = (int(cell[0]) for cell in grid.cells(data.read_headers(middle, middle + 1)))
         columns = _around(column, max(_FEWEST_TRACES, room // min(_INLINES, len(grid.ilines))), 0, len(grid.xlines))
         rows = _around(row, max(_INLINES, room // len(columns)), 0, len(grid.ilines))
@@ -98,8 +98,8 @@ def _piece(data: Traces, walk: Walk) -> tuple[dict[str, Any], str]:
             "xline": [grid.xlines[columns[0]], grid.xlines[columns[-1]]],
         }
         return {"where": where}, "inlines {} to {}, crosslines {} to {}".format(*where["iline"], *where["xline"])
-    bounds = walk.lines.bounds
-    first, end = walk.lines.span(int(np.searchsorted(bounds, middle, "right")) - 1)
+    bounds = direction.lines.bounds
+    first, end = direction.lines.span(int(np.searchsorted(bounds, middle, "right")) - 1)
     if end - first >= room:
         traces = _around(middle, room, first, end)
     else:
@@ -114,9 +114,9 @@ def _around(middle: int, count: int, first: int, end: int) -> range:
     return range(start, min(start + count, end))
 
 
-def _methods(data: Traces, walk: Walk) -> Steps:
+def _methods(data: Traces, direction: Direction) -> Steps:
     methods = {name: {"module": name, **settings} for name, settings in METHODS.items()}
-    if not walk.lines.prestack and not coordinate_source(next(data.header_chunks())):
+    if not direction.lines.prestack and not coordinate_source(next(data.header_chunks())):
         methods["heal"]["spacing"] = 25  # nominal, like the velocity: only their ratio matters
     return methods
 
@@ -157,7 +157,12 @@ def _shown(row: Mapping[str, Any]) -> dict[str, str]:
 
 
 def _pictures(
-    rows: list[dict[str, Any]], windows: list[dict[str, Any]], data: Traces, walk: Walk, folder: Path, title: str
+    rows: list[dict[str, Any]],
+    windows: list[dict[str, Any]],
+    data: Traces,
+    direction: Direction,
+    folder: Path,
+    title: str,
 ) -> Steps:
     """All of the piece, and a part small enough to show each wiggle, from the window with the best signal."""
     labels = ["{method}: score {score}, S/N {S/N}".format_map(_shown(row)) for row in rows]
@@ -170,7 +175,7 @@ def _pictures(
         middle = round(((best["start_s"] + best["end_s"]) / 2 - data.axes.t0) / data.dt)
         samples = _around(middle, _DETAIL_SAMPLES, 0, data.axes.n_samples)
         zoom: dict[str, Any] = {"window": [f"{samples[0]} samples", f"{samples[-1]} samples"]}
-        if len(walk.lines) == 1:
+        if len(direction.lines) == 1:
             count = min(len(data), max(_FEWEST_TRACES, _PIECE // data.axes.n_samples))
             traces = _around(count // 2, _DETAIL_TRACES, 0, count)
             zoom["traces"] = [traces.start + 1, traces.stop]

@@ -27,7 +27,7 @@ from .._drawing.scale import CLIP, Colours
 from .._drawing.section import Section
 from .._drawing.sheet import Exhibit, check_labels, draw_sheet, readable
 from .._drawing.time_slice import read_time_slice
-from ..conditioning._selection import Condition, TraceRange, Where, selected
+from .._geometry.selection import Condition, TraceRange, Where, selected
 
 _CURVES, _WIGGLES, _WIGGLE_SAMPLES = 4, 48, 30_000  # the most for which `auto` chooses each
 _MOST_CURVES, _MOST_WIGGLES, _CURVE_SAMPLES = 100, 240, 1 << 16

@@ -27,15 +27,15 @@ from seisflow.authoring import (
 )
 
 from .._drawing.figure import check_picture
+from .._earth.tie import match, span_of
+from .._earth.well import At, well_at
+from .._geometry.strips import line_or_volume
 from .._numerics.arguments import time_window
 from .._numerics.signal_noise import FEWEST_SAMPLES
 from .._numerics.spectra import decibels
-from ..wells._well import At, well_at
-from ..wells.well_tie import well_tie
 from ._assessment import Assessment, Gauge
 from ._measures import MEASURES, Measured
 from ._quality_picture import draw_quality
-from ._strips import line_or_volume
 
 _NOTED_ROWS = 200
 
@@ -174,7 +174,7 @@ class Quality(Module):
             )
         gauge = self._gauge(reference)
         if not gauge.obstacle:
-            step.note("measured on", f"{gauge.traces} of {len(reference)} traces, along {gauge.walk.name}")
+            step.note("measured on", f"{gauge.traces} of {len(reference)} traces, along {gauge.direction.name}")
         yield gauge.assess_itself(first)
         for name, data in others:
             if self.against == "itself" or name in unlike:
@@ -192,7 +192,8 @@ class Quality(Module):
         site = well_at(well, data, self.at)
 
         def tie(start: float, end: float) -> float:
-            matched = well_tie(site.trace, site.impedance, data.dt, t0=data.axes.t0, window=(start, end))
+            span = span_of((start, end), data.axes)
+            matched = match(site.trace, site.impedance, data.axes, span, None, 10 * data.dt, None)
             return round(matched.correlation, 3)
 
         times = np.concatenate([data.axes.times[span] for span in self._spans(data.axes)])

@@ -8,7 +8,7 @@ import numpy as np
 
 from seisflow.authoring import Floats, Headers, InputError, Meta, Traces, coordinate_source, coordinates
 
-from ._sets import OperatorSet
+from .._earth.operator_sets import OperatorSet
 
 By = Literal["position", "offset"]
 

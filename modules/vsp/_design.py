@@ -9,11 +9,11 @@ from numpy.typing import NDArray
 
 from seisflow.authoring import Axes, Floats, InputError
 
+from .._earth.operator_sets import Operators, rising
 from .._numerics.levinson import solve_toeplitz
 from .._numerics.spectra import cosine_taper, smoothed, transform_length
 from .._numerics.wavelets import Spectrum, from_spectrum, to_spectrum
 from ._arrivals import SAME_DEPTH, Levels, find_levels
-from ._sets import Operators, rising
 from ._survey import Source, in_samples
 
 Method = Literal["wiener", "spectral"]

@@ -13,10 +13,10 @@ from seisflow.authoring import Axes, Floats, Samples
 from .._drawing.figure import INK, MUTED, picture
 from .._drawing.scale import Scale, colour_bar
 from .._drawing.section import Section, draw_density, entitle
+from .._earth.operator_sets import Operators
 from .._numerics.spectra import band_edges, decibels, transform_length
 from ._arrivals import unit_peak
 from ._design import HIGHEST_Q
-from ._sets import Operators
 from ._tie import CorridorTie
 
 if TYPE_CHECKING:

@@ -22,10 +22,10 @@ from seisflow.authoring import (
     param,
 )
 
+from .._earth.operator_sets import Operators, OperatorSet, check_operators, read_sets, rising
 from .._numerics.arrays import as_traces
 from .._numerics.time_variant import TimeVariantFilter
 from ._blending import Blend, blend_of, sampled_headers
-from ._sets import Operators, OperatorSet, check_operators, read_sets, rising
 
 _MOST_TAPS = 20_001
 _FAR = 10.0  # times the wells' spread

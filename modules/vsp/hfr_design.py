@@ -26,10 +26,10 @@ from seisflow.authoring import (
 )
 
 from .._drawing.figure import check_picture
-from ..wells._well import At, trace_at
+from .._earth.operator_sets import Operators, OperatorSet, as_result, operator_axes
+from .._earth.well import At, trace_at
 from ._design import HIGHEST_Q, Design, Method, Settings, Travel, design
 from ._pictures import draw_design
-from ._sets import Operators, OperatorSet, as_result, operator_axes
 from ._survey import Source, check_survey, depth_parameter, listed, one_each, read_survey, source_of_arrays
 from ._tie import CorridorTie, tie
 

@@ -20,8 +20,8 @@ from seisflow.authoring import (
 )
 
 from .._drawing.figure import check_picture
+from .._earth.operator_sets import COLUMNS, Operators, check_operators, only_set
 from ._pictures import draw_difference
-from ._sets import COLUMNS, Operators, check_operators, only_set
 
 
 class HfrDifference(Module):

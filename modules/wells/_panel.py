@@ -11,10 +11,10 @@ from seisflow.authoring import Traces
 from .._drawing.figure import COLOURS, INK, MUTED, picture
 from .._drawing.scale import Scale
 from .._drawing.section import Section, draw_density, draw_wiggles, entitle
+from .._earth.tie import Tie
+from .._earth.well import Site, reflectivity
 from .._numerics.sinc import interpolate
 from .._numerics.wavelets import lags
-from ._matching import Tie
-from ._well import Site, reflectivity
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes as Panel

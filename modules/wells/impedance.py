@@ -21,13 +21,13 @@ from seisflow.authoring import (
     with_attrs,
 )
 
+from .._earth.tie import Tie, Tied, as_wavelet, check_search, match, overlap, span_of
+from .._earth.well import as_impedance, extent, reflectivity_slope, resampled, well_at
 from .._numerics.arrays import as_traces
 from .._numerics.filtering import Filter
 from .._numerics.spectra import band_edges, transform_length
+from .._numerics.wavelet_estimation import estimated_wavelet, summed_power, usual_half
 from .._numerics.wavelets import to_spectrum
-from ..enhancement._estimation import estimated_wavelet, summed_power, usual_half
-from ._matching import Tie, Tied, as_wavelet, check_search, match, overlap, span_of
-from ._well import as_impedance, extent, reflectivity_slope, resampled, well_at
 
 _NEIGHBOURS = 25  # on each side of the well, for the wavelet
 _LARGEST_LOG = 5.0

@@ -19,9 +19,9 @@ from seisflow.authoring import (
     param,
 )
 
+from .._earth.well import At, resampled
 from ._las import Curve, Logs
 from ._time_depth import calibrated, read_checkshots, sonic_times
-from ._well import At, resampled
 
 # Fixed, so that checking a flow need not read the logs.
 AXES = Axes(20_001, 0.0005)

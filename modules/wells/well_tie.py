@@ -6,9 +6,9 @@ from numpy.typing import ArrayLike
 from seisflow.authoring import Axes, InputError, Outline, OutputFile, Step, param, write_table
 
 from .._drawing.figure import check_picture
+from .._earth.tie import Tie, Tied, as_wavelet, check_search, match, span_of
+from .._earth.well import as_impedance, well_at
 from .._numerics.arrays import as_traces
-from ._matching import Tie, Tied, as_wavelet, check_search, match, span_of
-from ._well import as_impedance, well_at
 
 
 class WellTie(Tied):

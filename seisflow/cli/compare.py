@@ -26,7 +26,7 @@ def command(file: Path, output: Path | None, settings: tuple[str, ...], jobs: in
     import tempfile
 
     from ..api import execute
-    from ..declaration.registry import adviser
+    from ..declaration.registry import step_builder
     from ..flow.document import dump
     from ..flow.plan import make_plan
     from ..flow.source import FlowError
@@ -47,7 +47,7 @@ def command(file: Path, output: Path | None, settings: tuple[str, ...], jobs: in
         def opened() -> Any:
             return open_traces(file, Overrides.given(**reading))
 
-        found = adviser("compare")(file.absolute(), stem, reading, folder.absolute(), opened, run)
+        found = step_builder("compare")(file.absolute(), stem, reading, folder.absolute(), opened, run)
     flow = folder / _FLOW if found["steps"] else None
     if flow:
         with atomic(flow) as temporary:

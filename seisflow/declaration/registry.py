@@ -52,9 +52,9 @@ def _load(entry: EntryPoint) -> Any:
         raise SeisflowError(f"cannot load {entry.value}: {type(error).__name__}: {error}") from error
 
 
-def adviser(name: str) -> Callable[..., Any]:
-    """A function that writes steps on the user's behalf. It names modules, so it cannot live in the engine."""
-    function: Callable[..., Any] = _load(_entry_points("seisflow.advisers")[name])
+def step_builder(name: str) -> Callable[..., Any]:
+    """A function that builds steps on the user's behalf. It names modules, so it cannot live in the engine."""
+    function: Callable[..., Any] = _load(_entry_points("seisflow.step_builders")[name])
     return function
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from ..declaration.module import Module, values_of
 from ..declaration.references import StepName
-from ..declaration.registry import RESERVED, Registry, adviser
+from ..declaration.registry import RESERVED, Registry, step_builder
 from ..errors import InputError, suggestion
 from .parameters import validated
 from .source import Flow, FlowError, Place, WrittenStep
@@ -67,7 +67,7 @@ def declare(flow: Flow) -> dict[str, list[Node]]:
 
 def _summaries(flow: Flow, registry: Registry, node: Node) -> dict[str, list[Node]]:
     """The steps that show and measure a sweep's variants."""
-    steps = adviser("sweep")(node.name, node.inputs[0] if node.inputs else None)
+    steps = step_builder("sweep")(node.name, node.inputs[0] if node.inputs else None)
     place = Place(node.place.file, f"sweep of {node.name}", node.place.line)
     return {
         name: _nodes(flow, registry, WrittenStep(values, place), name, None, origin=node.name)

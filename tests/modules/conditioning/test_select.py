@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from seisflow.authoring import Headers, InMemory, InputError, Meta
 from seisflow.formats.hdf5 import Stored
-from seisflow.modules.conditioning._selection import Condition, selected
+from seisflow.modules._geometry.selection import Condition, selected
 from support import noise, save
 
 SAMPLES = noise(40, 50)

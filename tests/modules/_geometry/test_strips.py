@@ -1,7 +1,7 @@
 import numpy as np
 
 from seisflow.authoring import Axes, Headers, generate
-from seisflow.modules.qc._strips import choose_strips, find_walks
+from seisflow.modules._geometry.strips import choose_strips, find_directions
 
 
 def survey(inlines, crosslines, live):
@@ -18,12 +18,12 @@ def survey(inlines, crosslines, live):
 
 def test_the_sample_of_a_large_volume_is_bounded_spread_live_and_of_neighbours():
     data = survey(200, 500, lambda inline: inline >= 120)
-    strips = choose_strips(data, find_walks(data)[0], 1_000_000)
+    strips = choose_strips(data, find_directions(data)[0], 1_000_000)
     assert 900 <= sum(map(len, strips)) <= 1100
     assert all((np.diff(strip) == 200).all() for strip in strips)
     inlines, crosslines = (sorted(strip[0] % 200 for strip in strips), [strip[0] // 200 for strip in strips])
     assert 120 <= inlines[0] < 140 and inlines[-1] > 180 and len(set(crosslines)) > 2
 
 
-def test_a_narrow_volume_is_walked_along_its_length():
-    assert [walk.name for walk in find_walks(survey(60, 3, np.ones_like))] == ["crosslines", "inlines"]
+def test_a_narrow_volume_is_followed_along_its_length():
+    assert [direction.name for direction in find_directions(survey(60, 3, np.ones_like))] == ["crosslines", "inlines"]

@@ -24,8 +24,8 @@ from seisflow.authoring import (
 
 from .._numerics.analytic import hilbert, rotate_phase
 from .._numerics.sinc import shift
-from ..enhancement._estimation import estimated_wavelet, summed_power, usual_half
-from ._well import At, extent, reflectivity
+from .._numerics.wavelet_estimation import estimated_wavelet, summed_power, usual_half
+from .well import At, extent, reflectivity
 
 FEWEST_SAMPLES = 16
 POOR_TIE = 0.6  # a wrong log can reach this over half a second

@@ -6,8 +6,8 @@ import numpy as np
 
 from seisflow.authoring import Block, Floats, InputError, Samples, Step, Traces
 
-from .._numerics.spectra import moments, peak_frequency, power_spectra, transform_length
-from .._numerics.wavelets import from_spectrum, generalized_amplitude, minimum_phase, to_spectrum
+from .spectra import moments, peak_frequency, power_spectra, transform_length
+from .wavelets import from_spectrum, generalized_amplitude, minimum_phase, to_spectrum
 
 FEWEST_SAMPLES = 8
 

@@ -1,4 +1,4 @@
-"""Walking a data set from neighbour to neighbour, and drawing a bounded sample of it."""
+"""The directions in which traces are neighbours, and a bounded sample of runs of neighbours."""
 
 from dataclasses import dataclass
 
@@ -28,24 +28,24 @@ _GOLDEN = (5**0.5 - 1) / 2
 
 
 @dataclass(frozen=True, eq=False)
-class Walk:
-    """An order in which the traces form `lines`. `order` is None if it is their own."""
+class Direction:
+    """Inlines, crosslines or gathers: the `order` in which the traces form those `lines`, None if it is their own."""
 
     lines: Lines
     order: NDArray[np.int32] | None
     name: str
     grid: Grid | None = None
 
-    def through(self, data: Traces) -> Traces:
+    def arrange(self, data: Traces) -> Traces:
         return data if self.order is None else take(data, self.order)
 
-    def back(self, walked: Traces) -> Traces:
+    def restore(self, arranged: Traces) -> Traces:
         """Traces in this order, in their own again."""
         if self.order is None:
-            return walked
+            return arranged
         places = np.empty_like(self.order)
         places[self.order] = np.arange(len(places), dtype=np.int32)
-        return take(walked, places)
+        return take(arranged, places)
 
 
 def line_or_volume(traces: ArrayLike, dt: float, t0: float = 0.0) -> Traces:
@@ -57,7 +57,7 @@ def line_or_volume(traces: ArrayLike, dt: float, t0: float = 0.0) -> Traces:
     return InMemory(samples, axes.dt, axes.t0, Headers.blank(len(samples)).replace(iline=inlines, xline=crosslines))
 
 
-def find_walks(data: Traces, gather: str = "auto") -> list[Walk]:
+def find_directions(data: Traces, gather: str = "auto") -> list[Direction]:
     """Along the lines or gathers; in a volume, along inlines and along crosslines, whatever the trace order.
 
     Inlines come first unless they are short and the crosslines are longer.
@@ -65,12 +65,12 @@ def find_walks(data: Traces, gather: str = "auto") -> list[Walk]:
     lines = find_lines(data, gather)
     grid = find_grid(data) if gather == "auto" and not lines.prestack else None
     if grid is None:
-        return [Walk(lines, None, str(lines))]
-    walks = [_along_grid(data, grid, axis) for axis in (0, 1)]
-    return sorted(walks, key=lambda walk: -min(len(data) / len(walk.lines), _NARROWEST))
+        return [Direction(lines, None, str(lines))]
+    directions = [_along_grid(data, grid, axis) for axis in (0, 1)]
+    return sorted(directions, key=lambda direction: -min(len(data) / len(direction.lines), _NARROWEST))
 
 
-def _along_grid(data: Traces, grid: Grid, axis: int) -> Walk:
+def _along_grid(data: Traces, grid: Grid, axis: int) -> Direction:
     stride = grid.table.shape[1 - axis] + _WIDEST_HOLE + 1
     places, done = np.empty(len(data), np.int64), 0
     for headers in data.header_chunks():
@@ -80,7 +80,7 @@ def _along_grid(data: Traces, grid: Grid, axis: int) -> Walk:
     order = np.argsort(places, kind="stable").astype(np.int32) if (places[1:] < places[:-1]).any() else None
     places.sort()
     bounds = np.r_[0, 1 + np.flatnonzero(np.diff(places) > _WIDEST_HOLE + 1), len(data)]
-    return Walk(Lines(bounds, ("iline", "xline")[axis]), order, ("inlines", "crosslines")[axis], grid)
+    return Direction(Lines(bounds, ("iline", "xline")[axis]), order, ("inlines", "crosslines")[axis], grid)
 
 
 def live_only(block: Block) -> Samples:
@@ -89,21 +89,21 @@ def live_only(block: Block) -> Samples:
     return np.where(dead[:, None], np.float32(0), block.samples) if dead.any() else block.samples
 
 
-def choose_strips(data: Traces, walk: Walk, samples: int = 1_200_000) -> list[Integers]:
+def choose_strips(data: Traces, direction: Direction, samples: int = 1_200_000) -> list[Integers]:
     """The trace indices of some runs of neighbours: everything if it is small, or else spread over the live data."""
-    room, bounds = max(_NARROWEST, samples // data.axes.n_samples), walk.lines.bounds
+    room, bounds = max(_NARROWEST, samples // data.axes.n_samples), direction.lines.bounds
 
     def indices(start: int, stop: int) -> Integers:
-        return np.arange(start, stop) if walk.order is None else walk.order[start:stop].astype(np.int64)
+        return np.arange(start, stop) if direction.order is None else direction.order[start:stop].astype(np.int64)
 
-    if len(data) <= room and len(walk.lines) <= _MOST_STRIPS:
-        return [indices(*walk.lines.span(line)) for line in range(len(walk.lines))]
+    if len(data) <= room and len(direction.lines) <= _MOST_STRIPS:
+        return [indices(*direction.lines.span(line)) for line in range(len(direction.lines))]
     width = int(np.clip(room // 8, _NARROWEST, _WIDEST))
     tried, chosen = set(), dict[int, Integers]()
     for attempt in range(16 * _MOST_STRIPS):
         # Steps of the golden ratio spread evenly however many are taken, and fall in with no pattern of a survey.
         trace = int((0.5 + attempt * _GOLDEN) % 1 * len(data))
-        first, end = walk.lines.span(int(np.searchsorted(bounds, trace, "right")) - 1)
+        first, end = direction.lines.span(int(np.searchsorted(bounds, trace, "right")) - 1)
         parts = max(1, round((end - first) / width))
         part = (trace - first) * parts // (end - first)
         start, stop = (first + (end - first) * edge // parts for edge in (part, part + 1))
@@ -119,10 +119,10 @@ def read_strips(data: Traces, strips: list[Integers]) -> list[Samples]:
     return [live_only(data.read_at(strip)) for strip in strips]
 
 
-def read_beside(data: Traces, walk: Walk, strip: Integers) -> list[Samples]:
+def read_beside(data: Traces, direction: Direction, strip: Integers) -> list[Samples]:
     """In a volume, the two strips that run beside one. A trace stands in for a neighbour that it lacks."""
-    if walk.grid is None:
+    if direction.grid is None:
         return []
-    reach = (1, 0) if walk.lines.by == "iline" else (0, 1)
-    beside = walk.grid.around(data.read_headers_at(strip), reach).reshape(-1, 3).T[::2]
+    reach = (1, 0) if direction.lines.by == "iline" else (0, 1)
+    beside = direction.grid.around(data.read_headers_at(strip), reach).reshape(-1, 3).T[::2]
     return read_strips(data, list(np.where(beside >= 0, beside, strip)))

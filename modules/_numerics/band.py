@@ -6,8 +6,8 @@ import numpy as np
 
 from seisflow.authoring import Axes, Floats
 
-from .._numerics.filtering import trapezoid
-from .._numerics.wavelets import check_corners
+from .filtering import trapezoid
+from .wavelets import check_corners
 
 
 def check_band(corners: Sequence[float] | None, axes: Axes) -> None:

@@ -1,0 +1,1 @@
+"""Models of the earth that several operators share: layers, a well and its tie, attenuation measured in a VSP."""

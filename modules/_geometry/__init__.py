@@ -1,0 +1,1 @@
+"""Which traces to take, and which are neighbours."""
