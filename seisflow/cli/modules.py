@@ -26,7 +26,8 @@ def command(name: str | None, plugins: tuple[Path, ...], markdown: bool) -> None
         console.print(Markdown(reference.description(kind)))
         for parameter in reference.parameters(kind):
             default = parameter.default if parameter.default == "required" else f"default {parameter.default}"
-            click.echo(f"\n{click.style(parameter.name, bold=True)}: {parameter.takes.replace('`', '')}; {default}")
+            title = " or ".join(filter(None, (parameter.name, parameter.also)))
+            click.echo(f"\n{click.style(title, bold=True)}: {parameter.takes.replace('`', '')}; {default}")
             click.echo(click.wrap_text(parameter.description, console.width, "    ", "    "))
         if kind.example:
             click.echo(f"\nExample:\n{reference.example(kind, '    ')}")

@@ -5,11 +5,12 @@ import types
 from collections.abc import Iterator
 from typing import Annotated, Any, ClassVar, Literal, TypeVar, Union, get_args, get_origin
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator
+from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator, model_validator
 from pydantic_core import PydanticUndefined
 
 from ..data.axes import Axes
 from ..data.traces import Traces
+from ..errors import InputError
 from .quantities import Parsed
 from .references import InputFile, OutputFile
 from .step import Outline, Step
@@ -17,8 +18,13 @@ from .step import Outline, Step
 T = TypeVar("T")
 
 
-def param(description: str, *, default: Any = PydanticUndefined, **limits: Any) -> Any:
-    """Declare a parameter. Write `default` as a flow would; `limits` are pydantic's (`ge`, `gt`, `le`, …)."""
+def param(description: str, *, default: Any = PydanticUndefined, also: str | None = None, **limits: Any) -> Any:
+    """Declare a parameter. Write `default` as a flow would; `limits` are pydantic's (`ge`, `gt`, `le`, …).
+
+    `also` is a second name that it goes by. Histories hold the first.
+    """
+    if also:
+        limits["json_schema_extra"] = {"also": also}
     return Field(default, description=description, **limits)
 
 
@@ -43,6 +49,17 @@ class Parameters(BaseModel):
         defer_build=True,
         coerce_numbers_to_str=True,
     )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _own_names(cls, values: Any) -> Any:
+        if not isinstance(values, dict):
+            return values
+        aliases = aliases_of(cls)
+        for alias, name in aliases.items():
+            if alias in values and name in values:
+                raise InputError(f"{alias} and {name} are two names for one parameter; use one of them", name)
+        return {aliases.get(name, name): value for name, value in values.items()}
 
     @field_validator("*", mode="before")
     @classmethod
@@ -97,6 +114,12 @@ class Module(Parameters):
     def outputs(self) -> list[OutputFile]:
         """Every file that the step writes."""
         return list(values_of(self, OutputFile))
+
+
+def aliases_of(kind: type[Parameters]) -> dict[str, str]:
+    """Each second name, and the parameter that it stands for."""
+    extras = {field.alias or name: field.json_schema_extra for name, field in kind.model_fields.items()}
+    return {str(more["also"]): name for name, more in extras.items() if isinstance(more, dict) and "also" in more}
 
 
 def values_of(value: Any, kind: type[T]) -> Iterator[T]:

@@ -60,6 +60,7 @@ class Duration(Parsed):
     @classmethod
     def parse(cls, value: Any, context: Mapping[str, Any]) -> Self:
         number, unit = _split(value) or (Decimal(0), "?")
+        unit = unit or context.get("bare_duration", "")
         if abs(number) > _LONGEST:
             raise ValueError(f"a duration must be under {_LONGEST:g} of its unit")
         if unit in _SECONDS:

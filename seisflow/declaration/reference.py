@@ -9,7 +9,7 @@ from typing import Any
 
 from pydantic.json_schema import GenerateJsonSchema, models_json_schema
 
-from .module import Module
+from .module import Module, aliases_of
 from .registry import Registry
 
 _LIMITS = {"ge": "≥", "gt": ">", "le": "≤", "lt": "<"}
@@ -28,6 +28,7 @@ class Parameter:
     takes: str
     default: str
     description: str
+    also: str | None = None
 
 
 def description(kind: type[Module]) -> str:
@@ -50,6 +51,7 @@ def parameters(kind: type[Module]) -> list[Parameter]:
             _takes(schema["properties"][field.alias or name], schema.get("$defs", {})),
             "required" if field.is_required() else _as_written(field.get_default(call_default_factory=True)),
             field.description or "",
+            schema["properties"][field.alias or name].get("also"),
         )
         for name, field in kind.model_fields.items()
     ]
@@ -86,7 +88,10 @@ def _takes(schema: Mapping[str, Any], shared: Mapping[str, Any]) -> str:
 
 def page(name: str, kind: type[Module]) -> str:
     """A module's reference, in Markdown."""
-    rows = [(f"`{p.name}`", p.takes, p.default, p.description) for p in parameters(kind)]
+    rows = [
+        (f"`{p.name}`" + (f" or `{p.also}`" if p.also else ""), p.takes, p.default, p.description)
+        for p in parameters(kind)
+    ]
     table = [("parameter", "takes", "default", "meaning"), ("---",) * 4, *rows] if rows else []
     parts = [
         f"## {name}",
@@ -138,10 +143,12 @@ def flow_schema(registry: Registry) -> dict[str, Any]:
     for name, kind in kinds.items():
         own = definitions[references[kind, "validation"]["$ref"].rpartition("/")[2]]
         properties = {key: _as_in_a_flow(value) for key, value in own.get("properties", {}).items()}
+        properties |= {alias: properties[key] for alias, key in aliases_of(kind).items()}
+        required = [key for key in own.get("required", []) if key not in aliases_of(kind).values()]
         step = {
             "properties": {"module": {"const": name, "description": summary(kind)}, **common, **properties},
             "additionalProperties": False,
-            "anyOf": [{"required": own.get("required", [])}, {"required": ["sweep"]}],
+            "anyOf": [{"required": required}, {"required": ["sweep"]}],
         }
         cases.append({"if": {"properties": {"module": {"const": name}}, "required": ["module"]}, "then": step})
     any_step = {"type": "object", "required": ["module"], "properties": {"module": {"type": "string"}}, "allOf": cases}
@@ -167,6 +174,6 @@ def flow_schema(registry: Registry) -> dict[str, Any]:
 def _as_in_a_flow(schema: Mapping[str, Any]) -> dict[str, Any]:
     """A parameter's schema, widened by what the flow's reader fills in."""
     outer = {key: schema[key] for key in ("description", "default") if key in schema}
-    inner = {key: value for key, value in schema.items() if key not in (*outer, "title")}
+    inner = {key: value for key, value in schema.items() if key not in (*outer, "title", "also")}
     nullable = {"type": "null"} in inner.get("anyOf", ())
     return {**outer, "anyOf": [inner, _PARAM, *([{"const": "none"}] if nullable else [])]}

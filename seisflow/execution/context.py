@@ -11,10 +11,10 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ..data.alignment import aligned
 from ..data.axes import Integers
 from ..data.headers import Headers
 from ..data.traces import BLOCK_BYTES, Block, Traces, spans
+from ..declaration.calling import on_one_axis
 from ..declaration.references import OutputFile
 from ..declaration.step import Encoder, Step
 from ..errors import InputError, SeisflowError
@@ -68,16 +68,10 @@ class RunningStep(Step):
         self.notes: dict[str, Any] = {}
         self.exported: dict[OutputFile, Written] = {}
         self.labels = node.inputs
-        self.inputs = [self.result(name) if node.module.uses_times else results[name] for name in node.inputs]
+        self.inputs = [results[name] for name in node.inputs]
 
     def result(self, name: str) -> Traces:
-        data = self.results[name]
-        if data.axes.spread:
-            self.warn(
-                f"the input's traces start at different times, up to {data.axes.spread * 1e3:g} ms apart; "
-                "they were padded with zeros onto one time axis"
-            )
-        return aligned(data)
+        return on_one_axis(self.results[name], self.warn)
 
     def warn(self, message: str) -> None:
         if message not in self.warnings:

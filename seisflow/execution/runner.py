@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from ..data.traces import Traces
+from ..declaration.calling import run_module
 from ..declaration.module import values_of
 from ..declaration.references import OutputFile
 from ..errors import InputError, SeisflowError
@@ -187,9 +188,7 @@ class Runner:
         progress = partial(self.observer.progress, node.name)
         streamer = Streamer(self.pool, self.store.jobs, progress, say, partial(_release, results.values()))
         step = RunningStep(node, results, streamer, workspace, self.scratch, warn, record)
-        view = node.module.run(step)
-        if node.module.makes != "nothing" and not isinstance(view, Traces):
-            raise SeisflowError(f"the run method of {node.module_name} returned {type(view).__name__}, not traces")
+        view = run_module(node.module, step)
         stored, content = None, (self.store.load("records", key) or {}).get("digests")
         if view is not None and not self.is_kept(node):
             self.views[node.name] = Guarded(view, node.place)

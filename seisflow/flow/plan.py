@@ -8,12 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 import networkx as nx
 
-from ..data.alignment import aligned_axes
 from ..data.axes import Axes
-from ..data.headers import check_header_name
+from ..declaration.calling import check_module
 from ..declaration.module import values_of
-from ..declaration.references import File, GatherKey, HeaderName
-from ..declaration.step import Outline
+from ..declaration.references import File
 from ..errors import InputError, suggestion
 from .source import Flow, FlowLike, load
 from .steps import Node, declare
@@ -80,7 +78,8 @@ def make_plan(flow: FlowLike, settings: Mapping[str, Any] | None = None) -> Plan
         if streamed[name] > MAX_STREAMED:
             raise node.place.error(f"more than {MAX_STREAMED} steps would stream into one; keep this one", "keep")
         try:
-            if (result := _checked_axes(node, axes)) is not None:
+            inputs, named = [axes[need] for need in node.inputs], {need: axes[need] for need in node.named}
+            if (result := check_module(node.module, inputs, named)) is not None:
                 axes[name] = result
         except InputError as error:
             raise node.place.blame(error) from error
@@ -92,24 +91,6 @@ def _graph(needs: Mapping[str, Iterable[str]]) -> "Graph":
     graph.add_nodes_from(needs)
     graph.add_edges_from((need, name) for name in needs for need in needs[name])
     return graph
-
-
-def _checked_axes(node: Node, known: Mapping[str, Axes]) -> Axes | None:
-    module, (fewest, most) = node.module, node.module.takes
-    if len(node.inputs) < fewest or (most is not None and len(node.inputs) > most):
-        allowed = f"at least {fewest}" if most is None else str(most) if most == fewest else f"{fewest} to {most}"
-        raise InputError(f"{node.module_name} takes {allowed} input(s), not {len(node.inputs)}", "input")
-    inputs = [aligned_axes(known[name]) if module.uses_times else known[name] for name in node.inputs]
-    for parameter, value in module if inputs else ():
-        keys = [key for key in values_of(value, GatherKey) if key not in ("auto", "none")]
-        for header in (*values_of(value, HeaderName), *keys):
-            check_header_name(header, inputs[0].extra_headers, parameter)
-    result = module.check(Outline(inputs, {name: aligned_axes(known[name]) for name in node.named}))
-    if module.makes == "nothing":
-        return None
-    if result is None and not inputs:
-        raise InputError(f"{node.module_name} has no input, so its check method must return the axes it makes")
-    return result or inputs[0]
 
 
 def _identity(path: Path) -> object:

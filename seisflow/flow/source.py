@@ -23,14 +23,16 @@ _REFERENCE = re.compile(r"\$(\$?)\{([^{}]*)\}")
 
 @dataclass(frozen=True)
 class Place:
-    """Where a step is written, for error messages."""
+    """Where a step is written, for error messages. `aliases` are the other names by which it gave parameters."""
 
     file: str
     step: str
     line: int | None = None
     lines: Mapping[str, int] = field(default_factory=dict)
+    aliases: Mapping[str, str] = field(default_factory=dict)
 
     def error(self, problem: str, parameter: str | None = None) -> "FlowError":
+        parameter = self.aliases.get(parameter or "", parameter)
         line = self.lines.get(re.split(r"[.\[]", parameter or "")[0], self.line)
         where = f"{self.file}:{line}" if line else self.file
         return FlowError(f"{where}: step '{self.step}': {parameter + ': ' if parameter else ''}{problem}")

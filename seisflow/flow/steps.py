@@ -3,14 +3,15 @@
 import itertools
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
-from ..declaration.module import Module, values_of
+from ..declaration.module import Module, aliases_of, values_of
 from ..declaration.references import StepName
 from ..declaration.registry import RESERVED, Registry, step_builder
+from ..declaration.validation import validated
 from ..errors import InputError, suggestion
-from .parameters import validated
 from .source import Flow, FlowError, Place, WrittenStep
 
 MAX_VARIANTS = 200
@@ -89,19 +90,29 @@ def _nodes(
         raise InputError(f"'{keep}' is not allowed: it must be true or false", "keep")
     inputs = _inputs(values.get("input"), kind, above)
     fixed = {key: value for key, value in values.items() if key not in RESERVED}
+    settings = _settings(values.get("sweep"))
+    aliases = {own: alias for alias, own in aliases_of(kind).items() if alias in fixed | settings[0]}
+    place = replace(step.place, aliases=aliases)
     return [
         Node(
             name,
             str(values["module"]),
-            validated(kind, fixed | swept, step.place, flow.folder),
+            module_at(place, kind, fixed | swept, flow.folder),
             inputs,
             keep,
-            step.place,
+            place,
             origin or name,
             {(name, key): _label(value) for key, value in swept.items()},
         )
-        for swept in _settings(values.get("sweep"))
+        for swept in settings
     ]
+
+
+def module_at(place: Place, kind: type[Module], values: Mapping[str, Any], folder: Path) -> Module:
+    found = validated(kind, values, folder=folder)
+    if isinstance(found, list):
+        raise FlowError("\n".join(str(place.blame(problem)) for problem in found))
+    return found
 
 
 def _inputs(given: Any, kind: type[Module], above: str | None) -> tuple[str, ...]:

@@ -9,9 +9,8 @@ from typing import Any
 from ..declaration.module import resolved
 from ..declaration.quantities import Parsed
 from ..declaration.references import OutputFile, StepName
-from .parameters import validated
 from .source import MAX_STEPS
-from .steps import MAX_VARIANTS, Choice, Node
+from .steps import MAX_VARIANTS, Choice, Node, module_at
 
 
 def fan_out(declared: Mapping[str, list[Node]], order: Iterable[str], folder: Path) -> dict[str, Node]:
@@ -74,4 +73,4 @@ def _tagged(node: Node, names: Mapping[str, str], folder: Path) -> Node:
     place = replace(node.place, step=name)
     values = resolved(node.module, rewritten)
     given = {key: value for key, value in values.items() if value is not None or key in node.module.model_fields_set}
-    return replace(node, name=name, place=place, module=validated(type(node.module), given, place, folder))
+    return replace(node, name=name, place=place, module=module_at(place, type(node.module), given, folder))

@@ -14,9 +14,9 @@ from ..declaration.references import OutputFile
 from ..declaration.registry import Registry
 from ..errors import InputError
 from ..execution.observer import Observer
-from ..flow.parameters import validated
 from ..flow.plan import SIDECAR, make_plan
 from ..flow.source import Place
+from ..flow.steps import module_at
 from ..formats.opening import open_traces
 from ..provenance import history as histories
 from ..store.digests import file_digest
@@ -107,7 +107,7 @@ class Replay:
         for name, step in flow["steps"].items():
             recorded, place = history["steps"][name], Place("history", name)
             params = {key: value for key, value in step.items() if key not in ("module", "input")}
-            module = validated(registry[recorded["module"]], params, place, folder)
+            module = module_at(place, registry[recorded["module"]], params, folder)
             engine = {"module": recorded["module"], "input": recorded["input"], "keep": bool(recorded["digests"])}
             flow["steps"][name] = resolved(module, into_scratch) | engine
         plan = make_plan(escaped(flow))

@@ -1,44 +1,42 @@
-"""Checking one step's parameters against its module, in words meant for the flow's author."""
+"""Checking values against a module's parameters, in words meant for whoever wrote them."""
 
 import json
 from collections.abc import Iterator, Mapping
-from pathlib import Path
 from typing import Any, get_args
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from ..declaration.module import Module
-from ..declaration.registry import RESERVED
-from ..errors import suggestion
-from .source import FlowError, Place
+from ..errors import InputError, suggestion
+from .module import Module, aliases_of
+from .registry import RESERVED
 
 
-def validated(kind: type[Module], values: Mapping[str, Any], place: Place, folder: Path) -> Module:
+def validated(kind: type[Module], values: Mapping[str, Any], **context: Any) -> Module | list[InputError]:
+    """The module with these parameters, or all that is wrong with them. `context` goes to each type's `parse`."""
     try:
-        return kind.model_validate(dict(values), context={"folder": folder})
+        return kind.model_validate(dict(values), context=context)
     except ValidationError as failure:
         by_parameter: dict[str, list[ErrorDetails]] = {}
         for error in failure.errors():
             by_parameter.setdefault(str(error["loc"][0]) if error["loc"] else "", []).append(error)
-        problems = [_explained(kind, name, errors, place) for name, errors in by_parameter.items()]
-        raise FlowError("\n".join(map(str, problems[:10]))) from failure
+        return [_explained(kind, name, errors) for name, errors in by_parameter.items()][:10]
 
 
-def _explained(kind: type[Module], name: str, errors: list[ErrorDetails], place: Place) -> FlowError:
+def _explained(kind: type[Module], name: str, errors: list[ErrorDetails]) -> InputError:
     fields = {field.alias or key: field for key, field in kind.model_fields.items()}
     first = errors[0]
     if not name:
         cause = first.get("ctx", {}).get("error")
-        return place.error(_reason(first), getattr(cause, "parameter", None))
+        return InputError(_reason(first), getattr(cause, "parameter", None))
     if name not in fields:
-        hint = suggestion(name, [*fields, *RESERVED])
+        hint = suggestion(name, [*fields, *aliases_of(kind), *RESERVED])
         if first["input"] is None:
             hint += " Inside { }, a comma ends a value and a colon needs a space after it."
         problem = f"{kind.module_name()} has no such parameter.{hint} It takes: {', '.join(fields) or 'none'}"
-        return place.error(problem, name)
+        return InputError(problem, name)
     if first["type"] == "missing" and len(first["loc"]) == 1:
-        return place.error(f"this parameter is required. {fields[name].description or ''}", name)
+        return InputError(f"this parameter is required. {fields[name].description or ''}", name)
 
     # A union reports on every option. Those that got furthest into the value are the ones meant.
     deepest = max(map(_depth, errors))
@@ -46,15 +44,13 @@ def _explained(kind: type[Module], name: str, errors: list[ErrorDetails], place:
     first, inner = errors[0], str(errors[0]["loc"][-1])
     if first["type"] == "extra_forbidden":
         known = list(_inner_names(fields[name].annotation))
-        return place.error(f"unknown key '{inner}'.{suggestion(inner, known)} It takes: {', '.join(known)}", name)
+        return InputError(f"unknown key '{inner}'.{suggestion(inner, known)} It takes: {', '.join(known)}", name)
     if first["type"] == "missing":
         lack = "has too few values" if inner.isdigit() else f"lacks '{inner}'"
-        return place.error(f"{_shown(first['input'])} {lack}. {fields[name].description or ''}", name)
+        return InputError(f"{_shown(first['input'])} {lack}. {fields[name].description or ''}", name)
     reasons = "; or ".join(dict.fromkeys(_reason(e) for e in errors if e["input"] == first["input"])) or _reason(first)
     choices = [word for error in errors for word in str(error.get("ctx", {}).get("expected", "")).split("'")[1::2]]
-    return place.error(
-        f"{_shown(first['input'])} is not allowed: {reasons}.{suggestion(first['input'], choices)}", name
-    )
+    return InputError(f"{_shown(first['input'])} is not allowed: {reasons}.{suggestion(first['input'], choices)}", name)
 
 
 def _depth(error: ErrorDetails) -> int:
