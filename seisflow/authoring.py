@@ -5,6 +5,7 @@ from .data.geometry import Grid, Lines, coordinate_source, coordinates, find_gri
 from .data.headers import Headers, check_header_name
 from .data.lateral import Patch, Piece, each_gather, each_neighbourhood, each_patch
 from .data.traces import Block, InMemory, Traces
+from .data.units import Units
 from .data.views import combine, each_trace, generate, take, with_attrs, with_headers
 from .declaration.module import Module, Parameters, param
 from .declaration.quantities import Decibels, Distance, Duration, Frequency, TimeWindow, Velocity
@@ -45,6 +46,7 @@ __all__ = [
     "Table",
     "TimeWindow",
     "Traces",
+    "Units",
     "Velocity",
     "check_header_name",
     "combine",

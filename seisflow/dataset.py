@@ -66,7 +66,8 @@ class HeaderColumns(Mapping[str, NDArray[Any]]):
     def __getitem__(self, name: str) -> NDArray[Any]:
         if name not in self._names:
             raise KeyError(name)
-        return self._data.column(name)
+        column = self._data.column(name)
+        return 1e3 * column if name == "t0" and self._data.axes.depth_unit else column
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._names)
@@ -81,6 +82,7 @@ class HeaderColumns(Mapping[str, NDArray[Any]]):
 class Dataset:
     """What `seisflow.open` gives. No samples are read until they are asked for. Times are in seconds.
 
+    If the `domain` is `depth`, then `dt`, `t0` and `times` are depths in metres.
     Where traces start at different times, `t0` and `times` are the earliest's, and `headers["t0"]` has each one's.
     """
 
@@ -88,14 +90,16 @@ class Dataset:
         self.path, self._data = path, data
         self.traces = TraceArray(data)
         self.headers = HeaderColumns(data)
-        self.dt, self.t0 = data.dt, data.axes.t0
+        self.domain = data.axes.domain
+        self._factor = 1e3 if self.domain == "depth" else 1.0
+        self.dt, self.t0 = data.dt * self._factor, data.axes.t0 * self._factor
 
     def __len__(self) -> int:
         return len(self._data)
 
     @property
     def times(self) -> Floats:
-        return self._data.axes.times
+        return self._data.axes.times * self._factor
 
     @property
     def text_header(self) -> str:
@@ -106,6 +110,7 @@ class Dataset:
         """The samples with labelled axes: `iline` × `xline` × `time` for a volume, and otherwise `trace` × `time`.
 
         They are read as they are indexed. A volume's empty bins are NaN. The headers in use are coordinates.
+        Depth data have `depth` in place of `time`. Its attribute `units` is s, m, ft or, for radar, ns.
         """
         try:
             from .formats.labelled import labelled
@@ -135,6 +140,7 @@ def open(
     headers: Mapping[str, Any] | None = None,
     salvage: bool = False,
     nan: str = "error",
+    domain: str | None = None,
 ) -> Dataset:
     """Open a trace file, or a list or pattern of them as one. The options are those of the `read` module.
 
@@ -147,7 +153,7 @@ def open(
     paths = [file for pattern in patterns for file in matching(Path(os.path.expanduser(pattern)))]
     if not paths:
         raise InputError("the list of paths is empty", "path")
-    overrides = Overrides.given(format, dt, t0, sample_format, endian, headers, salvage, nan)
+    overrides = Overrides.given(format, dt, t0, sample_format, endian, headers, salvage, nan, domain=domain)
     doubts: list[str] = []
     data = open_traces(paths, overrides, doubts.append)
     for message in doubts:

@@ -73,7 +73,7 @@ def _draw_group(panel: "Panel", exhibits: Sequence[Exhibit], overlay: bool, norm
         panel.axhline(0, color=MUTED, linewidth=0.6, zorder=1)
     quantities = {exhibit.quantity for exhibit in exhibits}
     vertical = "Share of the peak" if normalised else quantities.pop() if len(quantities) == 1 else "Value"
-    panel.set(xlabel="Time (s)", ylabel=literal(vertical), xmargin=0)
+    panel.set(xlabel=exhibits[0].section.vertical, ylabel=literal(vertical), xmargin=0)
     panel.grid(True)
     if not overlay:
         entitle(panel, exhibits[0].title, exhibits[0].section.caption)

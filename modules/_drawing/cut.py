@@ -240,7 +240,8 @@ def read_section(data: Traces, cut: Cut | None = None, window: slice = slice(Non
     first, stop, _ = window.indices(data.axes.n_samples)
     size = -(-(stop - first) // rows)
     samples = read_columns(data, cut, lambda traces: in_bins(traces[:, window], size)).astype(np.float32)
-    return section_on(cut, samples, size * data.dt, data.axes.t0 + (first + (size - 1) / 2) * data.dt)
+    start, units = data.axes.t0 + (first + (size - 1) / 2) * data.dt, data.axes.units
+    return section_on(cut, samples, size * data.dt * units.position.factor, start * units.position.factor, units.label)
 
 
 def section_on(cut: Cut, samples: NDArray[Any], dt: float, t0: float = 0.0, vertical: str = "Time (s)") -> Section:

@@ -12,7 +12,7 @@ from .figure import literal, picture
 from .section import entitle
 
 Curve = tuple[Floats, Floats]
-"""Frequencies in Hz and levels in dB."""
+"""Frequencies, and levels in dB."""
 
 
 def useful_band(curves: Sequence[Curve], floor: float) -> float:
@@ -28,6 +28,7 @@ def draw_spectra(
     highest: float,
     title: str | None,
     caption: str,
+    label: str,
 ) -> None:
     with picture(path, (9 + 2.5 * (len(curves) > 6), 5 + 0.4 * bool(title)), title) as figure:
         panel = figure.subplots()
@@ -36,7 +37,7 @@ def draw_spectra(
             panel.plot(*curve, label=literal(name, 60), linewidth=width, **line_style(number))
         margin = 0.05 * (levels[1] - levels[0])
         panel.set(xlim=(0, highest), ylim=(levels[0], levels[1] + margin))
-        panel.set(xlabel="Frequency (Hz)", ylabel="Amplitude (dB)")
+        panel.set(xlabel=label, ylabel="Amplitude (dB)")
         panel.grid(True)
         entitle(panel, "" if title else "Mean amplitude spectrum", caption)
         add_legend(panel, len(curves))

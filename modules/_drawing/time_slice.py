@@ -32,7 +32,8 @@ def read_time_slice(data: Traces, sample: int, parameter: str = "time_slice") ->
     for start in range(0, len(order), at_once := data.block_traces()):
         block = data.read_at(wanted[order[start : start + at_once]])
         values[order[start : start + at_once]] = np.where(block.headers.dead, np.nan, block.samples[:, sample])
-    caption = f"Time slice at {round(data.axes.t0 + sample * data.dt, 9):g} s"
+    units = data.axes.units
+    caption = f"{units.name} slice at {units.position(round(data.axes.t0 + sample * data.dt, 15))}"
     if max(strides) > 1:
         caption += f", 1 bin in {strides[0]} × {strides[1]}"
     return Section(

@@ -51,6 +51,7 @@ class Coherence(Module):
     """
 
     example = "faults: {module: coherence, window: 40ms}"
+    works_in_depth = True
 
     window: Duration = param("Length of the window in time.", default="10 samples")
     reach: int = param("Traces on each side.", default=1, ge=1, le=MAX_REACH)

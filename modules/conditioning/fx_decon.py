@@ -52,6 +52,7 @@ class FxDecon(Module):
     """
 
     example = "clean: {module: fx_decon, traces: 40, order: 4, window: 500ms}"
+    works_in_depth = True
 
     traces: int = param("Width of a patch, at least twice `order`.", default=40, ge=2, le=1000)
     order: int = param("Points in the prediction filter.", default=4, ge=1, le=100)

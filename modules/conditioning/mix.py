@@ -39,6 +39,7 @@ class Mix(Module):
     """
 
     example = "mixed: {module: mix, weights: [1, 2, 1]}"
+    works_in_depth = True
 
     traces: int | None = param(
         "An odd number of traces to weigh alike; 3 if not given.", default=None, ge=1, le=MAX_TRACES

@@ -75,6 +75,7 @@ placed:
   module: set_headers
   values: {cdp: 1000 + trace, scalco: -10, cdpx: 12.5 * cdp, trid: "where(trace == 7, 2, trid)"}"""
     uses_times = False
+    works_in_depth = True
 
     values: Formulas = param("Headers and their formulas, applied in order.", default={})
     table: InputFile | None = param("A table with a column for each header to set.", default=None)

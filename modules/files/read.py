@@ -3,7 +3,7 @@
 import os
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import BeforeValidator, WithJsonSchema, field_validator
@@ -41,7 +41,14 @@ class Read(Module):
 
     path: InputFile | list[InputFile] = param("A file, a list of files, or a pattern such as `shots/*.sgy`.")
     format: FileFormat | None = param("The file format, where the content does not show it.", default=None)
-    dt: Duration | None = param("The sample interval, in place of the file's. NumPy files need it.", default=None)
+    domain: Literal["time", "depth"] | None = param(
+        "What the samples are spaced in. For `depth`, a SEG-Y interval of 5000 is 5 m, or 5 ft in a file in feet.",
+        default=None,
+    )
+    dt: Duration | None = param(
+        "The sample interval, in place of the file's: `4ms`, `97ps` for radar, `5 m` in depth. NumPy files need it.",
+        default=None,
+    )
     t0: Duration | None = param("The time of every trace's first sample, in place of the file's.", default=None)
     sample_format: FormatName | None = param("How SEG-Y or SU samples are stored, if mislabelled.", default=None)
     endian: Endian | None = param("The byte order, in place of the one detected.", default=None)
@@ -53,7 +60,7 @@ class Read(Module):
     salvage: bool = param("Read the whole traces of a file that is cut short.", default=False)
     nan: NanPolicy = param("NaN and infinite samples are an `error`, or become `zero` with a warning.", default="error")
 
-    _plain = field_validator("format", "sample_format", "endian", "nan", mode="before")(plain_word)
+    _plain = field_validator("format", "sample_format", "endian", "nan", "domain", mode="before")(plain_word)
 
     @field_validator("path")
     @classmethod
@@ -71,7 +78,7 @@ class Read(Module):
     def _overrides(self) -> Overrides:
         dt, t0 = (str(time) if time else None for time in (self.dt, self.t0))
         return Overrides.given(
-            self.format, dt, t0, self.sample_format, self.endian, self.headers, self.salvage, self.nan
+            self.format, dt, t0, self.sample_format, self.endian, self.headers, self.salvage, self.nan, self.domain
         )
 
     def sources(self) -> list[InputFile]:

@@ -6,6 +6,7 @@ from pydantic import field_validator
 
 from seisflow.authoring import InputError, Module, Outline, OutputFile, Step, param
 from seisflow.formats import rsf
+from seisflow.formats.domain import as_seismic, seismic_axes, setting_for
 from seisflow.formats.npy import npy_encoder
 from seisflow.formats.opening import SUFFIXES
 from seisflow.formats.overrides import ORDERS, TITLES, Endian, FileFormat, plain_word
@@ -28,6 +29,7 @@ class Write(Module):
     example = "out: {module: write, path: out/line.sgy, sample_format: ibm}"
     makes = "nothing"
     uses_times = False
+    works_in_depth = True
 
     path: OutputFile = param("The file.")
     format: FileFormat | None = param("The file format, where the extension does not show it.", default=None)
@@ -64,13 +66,17 @@ class Write(Module):
             if given and kind not in formats:
                 raise InputError(f"{name} does not apply to {TITLES[kind]} files", name)
         if kind == "su":
-            check_su(step.input)
+            check_su(seismic_axes(step.input))
         if kind == "rsf" and '"' in str(self.path):
             raise InputError("an RSF header cannot name a path that holds a double quote", "path")
 
     def run(self, step: Step) -> None:
         data, kind = step.input, self._format
         order = ORDERS.get(self.endian, ">" if kind == "segy" else "<")
+        if kind == "su" and (setting := setting_for(data.axes)):
+            step.warn(f"SU cannot record the unit of the sample interval; to read the file, set {setting}")
+        if kind in ("segy", "su"):
+            data = as_seismic(data)
         if kind == "hdf5":
             step.export(data, self.path)
         elif kind == "segy":

@@ -46,6 +46,7 @@ shots:   {module: synth, model: shots}
 gathers: {module: sort, by: [cdp, offset]}
 flat:    {module: nmo, velocity: [[0s, 1800], [2s, 2425]]}
 section: {module: stack, by: cdp}"""
+    works_in_depth = True
 
     by: HeaderName | list[HeaderName] = param(
         "The header that a gather's traces share, or several, such as `[iline, xline]`.", default="cdp"

@@ -58,6 +58,7 @@ class Plot(Module):
     takes = (1, None)
     makes = "nothing"
     uses_labels = True
+    works_in_depth = True
 
     path: OutputFile = param("The picture: `.png`, `.pdf` or `.svg`.")
     style: Literal["auto", "density", "wiggle", "curve"] = param(

@@ -48,6 +48,7 @@ class Spectrogram(Module):
     takes = (1, None)
     makes = "nothing"
     uses_labels = True
+    works_in_depth = True
 
     path: OutputFile = param("The picture: `.png`, `.pdf` or `.svg`.")
     window: Duration | None = param("Length of a frame. An eighth of the times shown if left out.", default=None)
@@ -86,13 +87,15 @@ class Spectrogram(Module):
             step.warn(f"all that is shown of {name} is zero")
         shown = max(2, int(np.searchsorted(hertz, self.max_frequency or math.inf, "right")))
         source = f"Trace {self.trace}" if self.trace else f"RMS of {len(live)} traces" if len(data) > 1 else "One trace"
+        units = data.axes.units
         section = Section(
             decibels(amplitude.T)[:shown],
-            centres.step * data.dt,
-            data.axes.t0 + centres.start * data.dt,
-            hertz[:shown],
-            "Frequency (Hz)",
-            caption=f"{source}, frames of {2e3 * half * data.dt:.4g} ms",
+            centres.step * data.dt * units.position.factor,
+            (data.axes.t0 + centres.start * data.dt) * units.position.factor,
+            hertz[:shown] * units.frequency.factor,
+            units.frequency_label,
+            units.label,
+            caption=f"{source}, frames of {units.length(2 * half * data.dt, '.4g')}",
         )
         return Exhibit(name, section, Scale(self.floor, 0, "magma"), "Amplitude (dB)")
 

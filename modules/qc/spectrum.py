@@ -116,7 +116,7 @@ class Spectrum(Module):
     Whole traces that die away by themselves, such as wavelets and filters, are not tapered.
 
     Inputs may differ in sampling and length. The table then has the finest frequency step among them, and
-    empty cells above an input's Nyquist frequency.
+    empty cells above an input's Nyquist frequency. In place of Hz, depth data have cycles/km and radar has MHz.
 
     A wider spectrum is no evidence of more signal: noise and harmonics widen it too. `quality` tells them apart.
     """
@@ -125,6 +125,7 @@ class Spectrum(Module):
     takes = (1, None)
     makes = "nothing"
     uses_labels = True
+    works_in_depth = True
 
     path: OutputFile | None = param("A picture: `.png`, `.pdf` or `.svg`.", default=None)
     table: OutputFile | None = param("A CSV file: frequency in Hz, then dB for each input.", default=None)
@@ -171,8 +172,10 @@ class Spectrum(Module):
         names = _distinct(self.labels or list(step.labels))
         transforms = [self._transform(data) for data in step.inputs]
         means = [self._mean(step, data, transform) for data, transform in zip(step.inputs, transforms, strict=True)]
+        units = step.input.axes.units
         rows = [
-            _report(step, name, t.frequencies, mean) for name, t, mean in zip(names, transforms, means, strict=True)
+            _report(step, name, t.frequencies * units.frequency.factor, mean, units.frequency.symbol)
+            for name, t, mean in zip(names, transforms, means, strict=True)
         ]
         step.note("spectral measures", rows)
         if self.normalise == "first" and not means[0].any() and any(mean.any() for mean in means):
@@ -184,11 +187,12 @@ class Spectrum(Module):
             for transform, mean in zip(transforms, means, strict=True)
         ]
         curves = {
-            name: (transform.frequencies, _levels(mean, reference))
+            name: (transform.frequencies * units.frequency.factor, _levels(mean, reference))
             for name, transform, mean, reference in zip(names, transforms, means, references, strict=True)
         }
         if self.table:
-            write_table(step.output(self.table), _on_one_grid(curves))
+            heading = f"{units.frequency_name.lower()} ({units.frequency.symbol})".removesuffix(" (Hz)")
+            write_table(step.output(self.table), _on_one_grid(curves, heading))
         if self.path:
             self._draw(step, self.path, curves, transforms, references)
 
@@ -208,13 +212,16 @@ class Spectrum(Module):
     ) -> None:
         titles = [name if self.labels else readable(name) for name in curves]
         top = max(float(levels.max()) for _, levels in curves.values())
-        highest = self.max_frequency or useful_band(list(curves.values()), top + self.floor)
+        units = step.input.axes.units
+        limit = self.max_frequency and self.max_frequency * units.frequency.factor
+        highest = limit or useful_band(list(curves.values()), top + self.floor)
         caption = f"{self.window.start} to {self.window.end}" if self.window else ""
         if self.style == "mean":
             named = list(zip(titles, curves.values(), strict=True))
-            return draw_spectra(step.output(path), named, (top + self.floor, top), highest, self.title, caption)
+            levels = (top + self.floor, top)
+            return draw_spectra(step.output(path), named, levels, highest, self.title, caption, units.frequency_label)
         sections = [
-            self._sectional(data, transform, reference, highest)
+            self._sectional(data, transform, reference, highest / units.frequency.factor)
             for data, transform, reference in zip(step.inputs, transforms, references, strict=True)
         ]
         top = max(float(np.percentile(section.samples, 99.8)) for section in sections)
@@ -234,7 +241,8 @@ class Spectrum(Module):
 
         cut = cut_of(data, self.horizontal)
         levels = _levels(read_columns(data, cut, rows), reference).astype(np.float32)
-        return section_on(cut, levels, size * df, (size - 1) * df / 2, "Frequency (Hz)")
+        df *= data.axes.units.frequency.factor
+        return section_on(cut, levels, size * df, (size - 1) * df / 2, data.axes.units.frequency_label)
 
 
 def _levels(amplitudes: Floats, reference: float) -> Floats:
@@ -252,28 +260,28 @@ def _distinct(names: list[str]) -> list[str]:
     return taken[1:]
 
 
-def _report(step: Step, name: str, frequencies: Floats, amplitude: Floats) -> dict[str, Any]:
+def _report(step: Step, name: str, frequencies: Floats, amplitude: Floats, unit: str) -> dict[str, Any]:
     """Note one spectrum's measures for the summary, and return them as a row for the report."""
     if not amplitude.any():
         step.warn(f"{name} has no energy, so it has no spectrum")
         return {"input": name}
     peak, centroid = peak_frequency(frequencies, amplitude), moments(frequencies, (amplitude / amplitude.max()) ** 2)[0]
     places = max(1, 3 - int(np.log10(frequencies[-1])))
-    row = {"peak (Hz)": peak, "centroid (Hz)": centroid}
-    text = f"peak {peak:.{places}f} Hz, centroid {centroid:.{places}f} Hz"
+    row = {f"peak ({unit})": peak, f"centroid ({unit})": centroid}
+    text = f"peak {peak:.{places}f} {unit}, centroid {centroid:.{places}f} {unit}"
     for drop in (6, 20):
         low, high = band_edges(frequencies, amplitude, 10 ** (-drop / 20))
-        row |= {f"low at −{drop} dB (Hz)": low, f"high at −{drop} dB (Hz)": high}
-        text += f", {low:.{places}f} to {high:.{places}f} Hz at −{drop} dB"
+        row |= {f"low at −{drop} dB ({unit})": low, f"high at −{drop} dB ({unit})": high}
+        text += f", {low:.{places}f} to {high:.{places}f} {unit} at −{drop} dB"
     step.note(name, text)
     return {"input": name} | {key: round(value, places) for key, value in row.items()}
 
 
-def _on_one_grid(curves: dict[str, tuple[Floats, Floats]]) -> dict[str, Floats]:
+def _on_one_grid(curves: dict[str, tuple[Floats, Floats]], heading: str) -> dict[str, Floats]:
     step = min(frequencies[1] for frequencies, _ in curves.values())
     highest = max(frequencies[-1] for frequencies, _ in curves.values())
     grid = step * np.arange(int(highest / step + 1e-6) + 1)
-    return {"frequency": grid} | {
+    return {heading: grid} | {
         name: np.where(grid <= frequencies[-1] + 1e-6 * step, np.interp(grid, frequencies, levels).round(4), np.nan)
         for name, (frequencies, levels) in curves.items()
     }

@@ -13,7 +13,8 @@ from . import options
 @click.command("info")
 @click.argument("files", metavar="FILE...", type=options.PATH, nargs=-1, required=True)
 @click.option("--format", metavar="NAME", help="segy, su, rsf, npy or hdf5, where the content does not show it.")
-@click.option("--dt", metavar="TIME", help="The sample interval, such as 4ms, in place of the file's.")
+@click.option("--domain", metavar="NAME", help="time or depth.")
+@click.option("--dt", metavar="TIME", help="The sample interval, such as 4ms, 97ps or 5m, in place of the file's.")
 @click.option("--t0", metavar="TIME", help="The time of the first sample, in place of the file's.")
 @click.option("--sample-format", metavar="NAME", help="ibm, ieee, int16, …, if the file is mislabelled.")
 @click.option("--endian", metavar="ORDER", help="big or little, in place of the one detected.")
@@ -48,16 +49,11 @@ def _span(low: float, high: float) -> str:
 
 def _lines(found: dict[str, Any]) -> Iterator[str]:
     first, *others = found["files"]
-    dt, t0, amplitudes = found["dt"], found["t0"], found["amplitudes"]
+    amplitudes = found["amplitudes"]
     yield first + f" and {len(others)} more" * bool(others)
     yield f"  format      {found['format']}" + ", distances in feet" * found["feet"]
     yield f"  traces      {found['traces']}: {found['geometry']}"
-    yield (
-        f"  time        {found['samples']} samples at {dt * 1e3:g} ms, "
-        f"{t0:g} to {t0 + dt * (found['samples'] - 1):g} s, Nyquist {0.5 / dt:g} Hz"
-        + f"; some traces start as late as {found['latest_t0']:g} s"
-        * (found["latest_t0"] > t0)
-    )
+    yield f"  {found['domain']:12}{found['axis']}"
     yield (
         "  amplitudes  {min:.4g} to {max:.4g}, mean {mean:.4g}, RMS {rms:.4g}, 99% within ±{percentile_99:.4g}".format(
             **amplitudes

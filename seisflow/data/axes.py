@@ -9,12 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError
+from .units import FOOT as FOOT
+from .units import DepthUnit, Domain, Units, units_of
 
 Samples = NDArray[np.float32]
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 
-FOOT = 0.3048
 MAX_SAMPLES = 1 << 24
 
 
@@ -24,6 +25,8 @@ class Axes:
 
     Where traces start at different times, `t0` is the earliest start, `spread` is how much later
     the latest is, and the extra header `t0` holds each trace's own.
+
+    An axis with a `depth_unit` is one of depth. It is in kilometres, whichever unit it is shown in.
     """
 
     n_samples: int
@@ -31,12 +34,22 @@ class Axes:
     t0: float = 0.0
     spread: float = 0.0
     extra_headers: tuple[str, ...] = ()
+    depth_unit: DepthUnit = ""
 
     def __post_init__(self) -> None:
         if not 1 <= self.n_samples <= MAX_SAMPLES:
             raise InputError(f"traces would have {self.n_samples} samples; the limits are 1 and {MAX_SAMPLES}")
         if not (0 < self.dt < math.inf and math.isfinite(self.t0)):
             raise InputError(f"a sample interval of {self.dt} s from {self.t0} s is not a time axis")
+
+    @property
+    def domain(self) -> Domain:
+        return "depth" if self.depth_unit else "time"
+
+    @property
+    def units(self) -> Units:
+        """How to show positions, lengths and frequencies on this axis."""
+        return units_of(self.dt, self.depth_unit)
 
     @property
     def nyquist(self) -> float:
@@ -54,6 +67,7 @@ class Axes:
     def same_times(self, other: "Axes") -> bool:
         return (
             self.n_samples == other.n_samples
+            and self.domain == other.domain
             and math.isclose(self.dt, other.dt, rel_tol=1e-9)
             and abs(self.t0 - other.t0) <= 1e-6 * self.dt
         )
@@ -67,16 +81,18 @@ class Axes:
 
     def check_frequency(self, parameter: str, *hertz: float) -> None:
         """Refuse a frequency that the sampling cannot hold."""
+        units = self.units
         for value in hertz:
             if value > self.nyquist * (1 + 1e-9):
                 raise InputError(
-                    f"{value:g} Hz is above the Nyquist frequency, {self.nyquist:g} Hz "
-                    f"at {self.dt * 1e3:g} ms sampling",
+                    f"{units.frequency(value)} is above the Nyquist {units.frequency_name.lower()}, "
+                    f"{units.frequency(self.nyquist)} at {units.interval(self.dt)} sampling",
                     parameter,
                 )
 
     def __str__(self) -> str:
-        return f"{self.n_samples} samples at {self.dt * 1e3:g} ms, {self.t0:g} to {self.t_end:g} s"
+        units = self.units
+        return f"{self.n_samples} samples at {units.interval(self.dt)}, {units.position.span(self.t0, self.t_end)}"
 
 
 @dataclass(frozen=True)

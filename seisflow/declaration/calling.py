@@ -6,7 +6,9 @@ from ..data.alignment import aligned, aligned_axes
 from ..data.axes import Axes
 from ..data.headers import check_header_name
 from ..data.traces import Traces
+from ..data.units import RADAR
 from ..errors import InputError, SeisflowError
+from .domains import check_domain, radar_defaults
 from .module import Module, values_of
 from .references import GatherKey, HeaderName
 from .step import Outline, Step
@@ -18,6 +20,8 @@ def check_module(module: Module, inputs: Sequence[Axes], named: Mapping[str, Axe
     if len(inputs) < fewest or (most is not None and len(inputs) > most):
         allowed = f"at least {fewest}" if most is None else str(most) if most == fewest else f"{fewest} to {most}"
         raise InputError(f"{name} takes {allowed} input(s), not {len(inputs)}", "input")
+    check_domain(module, inputs, named)
+    module = module.model_copy(update=radar_defaults(module, inputs))
     inputs = [aligned_axes(axes) if module.uses_times else axes for axes in inputs]
     for parameter, value in module if inputs else ():
         keys = [key for key in values_of(value, GatherKey) if key not in ("auto", "none")]
@@ -35,6 +39,10 @@ def run_module(module: Module, step: Step) -> Traces | None:
     """The result of a module that has been checked."""
     if module.uses_times:
         step.inputs = [on_one_axis(data, step.warn) for data in step.inputs]
+    if scaled := radar_defaults(module, [data.axes for data in step.inputs]):
+        shown = {name: RADAR.frequency(value) if isinstance(value, float) else value for name, value in scaled.items()}
+        step.note("defaults for radar", ", ".join(f"{name} {value}" for name, value in shown.items()))
+        module = module.model_copy(update=scaled)
     view = module.run(step)
     if module.makes != "nothing" and not isinstance(view, Traces):
         raise SeisflowError(f"the run method of {module.module_name()} returned {type(view).__name__}, not traces")
@@ -44,7 +52,7 @@ def run_module(module: Module, step: Step) -> Traces | None:
 def on_one_axis(data: Traces, warn: Callable[[str], None]) -> Traces:
     if data.axes.spread:
         warn(
-            f"the input's traces start at different times, up to {data.axes.spread * 1e3:g} ms apart; "
+            f"the input's traces start at different times, up to {data.axes.units.length(data.axes.spread)} apart; "
             "they were padded with zeros onto one time axis"
         )
     return aligned(data)

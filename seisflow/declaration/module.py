@@ -2,16 +2,17 @@
 
 import re
 import types
-from collections.abc import Iterator
-from typing import Annotated, Any, ClassVar, Literal, TypeVar, Union, get_args, get_origin
+from collections.abc import Callable, Iterator
+from typing import Annotated, Any, ClassVar, Literal, Self, TypeVar, Union, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator, model_validator
 from pydantic_core import PydanticUndefined
 
 from ..data.axes import Axes
 from ..data.traces import Traces
+from ..data.units import Domain
 from ..errors import InputError
-from .quantities import Parsed
+from .quantities import Parsed, frequency_domain
 from .references import InputFile, OutputFile
 from .step import Outline, Step
 
@@ -91,6 +92,9 @@ class Module(Parameters):
     """False if it treats each trace alone and never asks when a sample is. Otherwise traces that start
     at different times are first put on one axis."""
 
+    works_in_depth: ClassVar[bool] = False
+    """True if it means as much on a depth axis, where `dt` is in kilometres. Otherwise depth is refused."""
+
     uses_labels: ClassVar[bool] = False
     """True if its outputs show `Step.labels`. It then runs again when an input is renamed, and gets
     all the variants of a sweep at once."""
@@ -98,6 +102,26 @@ class Module(Parameters):
     @classmethod
     def module_name(cls) -> str:
         return re.sub(r"(?<=[a-z0-9])(?=[A-Z])", "_", cls.__name__).lower()
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _noting_units(cls, values: Any, validate: Callable[[Any], Self]) -> Self:
+        # A frequency becomes a plain number, so its unit is noted first, where it does not count as a parameter.
+        module, aliases = validate(values), aliases_of(cls)
+        if isinstance(values, dict):
+            given = {aliases.get(name, name): value for name, value in values.items()}
+            module.__dict__["_written_in"] = {
+                name: domain
+                for name, value in module
+                if any(values_of(value, float))
+                for text in values_of(given.get(name), str)
+                if (domain := frequency_domain(text))
+            }
+        return module
+
+    def _frequency_domains(self) -> dict[str, Domain]:
+        """For each parameter that was written in Hz or in cycles/km, the domain to which that unit belongs."""
+        return dict(self.__dict__.get("_written_in", {}))
 
     def check(self, step: Outline) -> Axes | None:
         """Raise `InputError` if the parameters do not suit the axes. Return the result's, if not the input's."""

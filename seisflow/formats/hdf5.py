@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import h5py
 import numpy as np
@@ -19,10 +19,11 @@ from numpy.typing import NDArray
 from ..data.axes import Axes, Integers, Meta
 from ..data.headers import FIELDS, Headers
 from ..data.traces import HEADER_CHUNK, Block, Traces, spans
+from ..data.units import DepthUnit
 from ..errors import InputError
 from .raw import RawFile
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 RAW = "original/trace_headers"
 _FILE_HEADERS = {
     "text": "original/text_header",
@@ -53,7 +54,11 @@ def create(path: Path, data: Traces) -> None:
     """A file with room for a data set, to be filled at the offsets that `layout` gives."""
     # Through a Python file, so that a full disk is an ordinary OSError.
     with open(path, "w+b") as stream, h5py.File(stream, "w") as file:
-        file.attrs.update(format="seisflow", format_version=FORMAT_VERSION, dt=data.dt, t0=data.axes.t0)
+        # Only depth needs version 2, which keeps a reader of version 1 from taking kilometres for seconds.
+        version = 2 if data.axes.depth_unit else 1
+        file.attrs.update(format="seisflow", format_version=version, dt=data.dt, t0=data.axes.t0)
+        if data.axes.depth_unit:
+            file.attrs["depth_unit"] = data.axes.depth_unit
         file.attrs.update(spread=data.axes.spread, feet=int(data.meta.feet), unfinished=1)
         file.attrs["extra_headers"] = json.dumps(data.axes.extra_headers)
         file["attributes"] = json.dumps(data.meta.attrs, sort_keys=True)
@@ -140,7 +145,9 @@ def describe(file: h5py.File, dt: float | None = None) -> tuple[int, Axes, Meta]
         raise ValueError(f"{RAW} does not match the traces")
     attrs = dict(json.loads(_small(file, "attributes", b"{}")))
     meta = Meta(text, binary, extended, bool(file.attrs.get("feet", 0)), width, attrs)
-    return count, Axes(n_samples, dt or float(file.attrs["dt"]), next(times), next(times), tuple(extra)), meta
+    if (unit := file.attrs.get("depth_unit", "")) not in get_args(DepthUnit):
+        raise ValueError(f"its depth_unit is {unit!r:.40}, not m or ft")
+    return count, Axes(n_samples, dt or float(file.attrs["dt"]), next(times), next(times), tuple(extra), unit), meta
 
 
 def read_history(path: Path) -> Any:

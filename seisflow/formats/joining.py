@@ -23,10 +23,10 @@ class Joined(Traces):
     def __init__(self, paths: Sequence[Path], parts: Sequence[Traces], warn: Warn) -> None:
         first = parts[0]
         for path, part in zip(paths, parts, strict=True):
-            if not math.isclose(part.dt, first.dt, rel_tol=1e-6):
+            if not math.isclose(part.dt, first.dt, rel_tol=1e-6) or part.axes.domain != first.axes.domain:
                 raise InputError(
-                    f"{paths[0]} is sampled at {first.dt * 1e3:g} ms and {path} at {part.dt * 1e3:g} ms; "
-                    "files that are read as one must agree",
+                    f"{paths[0]} is sampled at {first.axes.units.interval(first.dt)} and {path} at "
+                    f"{part.axes.units.interval(part.dt)}; files that are read as one must agree",
                     "path",
                 )
             if part.meta.feet != first.meta.feet:
@@ -40,9 +40,11 @@ class Joined(Traces):
         t0 = min(part.axes.t0 for part in parts)
         spread = max(part.axes.t0 + part.axes.spread for part in parts) - t0
         extra = {name for part in parts for name in part.axes.extra_headers}
-        if partial := [name for name in sorted(extra - {"t0"}) if any(name not in p.axes.extra_headers for p in parts)]:
+        added = sorted(extra - {"t0", *FIELDS})
+        if partial := [name for name in added if any(name not in part.axes.extra_headers for part in parts)]:
             warn(f"only some of the files have the headers {', '.join(partial)}")
-        axes = Axes(max(lengths), first.dt, t0, spread, tuple(sorted(extra | {"t0"} if spread else extra)))
+        names = tuple(sorted(extra | {"t0"} if spread else extra))
+        axes = Axes(max(lengths), first.dt, t0, spread, names, first.axes.depth_unit)
         meta = replace(first.meta, header_bytes=max(part.meta.header_bytes for part in parts))
         self.parts, self.starts = parts, np.cumsum([0, *map(len, parts)])
         super().__init__(int(self.starts[-1]), axes, meta)

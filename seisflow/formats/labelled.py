@@ -68,7 +68,8 @@ def labelled(data: Traces, name: str) -> xarray.DataArray:
         table = np.arange(len(data))
         coordinates = {"trace": table + 1}
     lateral = tuple(coordinates)
-    coordinates["time"] = ("time", data.axes.times, {"units": "s"})
+    domain, unit = data.axes.domain, data.axes.units.position
+    coordinates[domain] = (domain, data.axes.times * unit.factor, {"units": unit.symbol})
     chunks: dict[str, list[NDArray[Any]]] = {
         key: [] for key in (*_USUAL, *data.axes.extra_headers) if key not in coordinates
     }
@@ -81,6 +82,6 @@ def labelled(data: Traces, name: str) -> xarray.DataArray:
                 lateral,
                 column[table] if table.min() >= 0 else np.where(table < 0, np.nan, column[table]),
             )
-    samples = xarray.Variable((*lateral, "time"), indexing.LazilyIndexedArray(_Samples(data, table)))
-    attrs = {"dt": data.dt, "text_header": text_header.readable(data.meta.text)}
+    samples = xarray.Variable((*lateral, domain), indexing.LazilyIndexedArray(_Samples(data, table)))
+    attrs = {"dt": data.dt * unit.factor, "text_header": text_header.readable(data.meta.text)}
     return xarray.DataArray(samples, coordinates, name=name, attrs=attrs)

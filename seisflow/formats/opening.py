@@ -13,6 +13,7 @@ from ..data.headers import Headers
 from ..data.traces import Block, Traces
 from ..errors import InputError, suggestion
 from . import npy, rsf, rsf_axes, segy, su
+from .domain import in_domain
 from .joining import Joined
 from .layout import Source
 from .overrides import TITLES, FileFormat, Overrides, Warn
@@ -111,7 +112,12 @@ def open_traces(
 
 
 def _open(path: Path, overrides: Overrides, warn: Warn, thorough: bool) -> Traces:
-    source, kind = _source(path), overrides.format or format_of(path)
+    kind = overrides.format or format_of(path)
+    data = _open_as(kind, _source(path), overrides, warn, thorough)
+    return in_domain(data, path, overrides, warn, seismic_headers=kind in ("segy", "su"))
+
+
+def _open_as(kind: FileFormat, source: Source, overrides: Overrides, warn: Warn, thorough: bool) -> Traces:
     if kind == "segy":
         data = segy.open_segy(source, overrides, warn, thorough)
         rsf_axes.recall(data, keep_start=overrides.t0 is not None)
@@ -124,7 +130,7 @@ def _open(path: Path, overrides: Overrides, warn: Warn, thorough: bool) -> Trace
         return npy.open_npy(source, overrides, warn)
     from .hdf5_foreign import Foreign
 
-    overrides.refuse(path, "HDF5", "sample_format", "endian", "headers", "salvage")
+    overrides.refuse(source.path, "HDF5", "sample_format", "endian", "headers", "salvage")
     stored = Foreign(source.path, overrides.dt)
     return stored if overrides.t0 is None else _Restarted(stored, overrides.t0)
 

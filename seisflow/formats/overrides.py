@@ -10,6 +10,7 @@ from typing import Any, Literal, get_args
 import numpy as np
 
 from ..data.headers import FIELDS
+from ..data.units import DepthUnit, Domain
 from ..errors import InputError, suggestion
 from .samples import FORMATS, FormatName, Order
 
@@ -29,6 +30,7 @@ SPELLINGS = {
     "short": "int16",
 }
 
+_EXAMPLES = {"time": "4ms", "depth": "5 m"}
 _TIMING = ("ns", "dt", "delrt", "sctrh", "t0")
 _STANDARD_BYTES = 180  # beyond these, vendors' layouts differ
 
@@ -38,15 +40,18 @@ def plain_word(value: Any) -> Any:
     return SPELLINGS.get(value.lower(), value.lower()) if isinstance(value, str) else value
 
 
-def _seconds(name: str, text: float | str | None) -> float | None:
+def _on_axis(name: str, text: float | str | None, domain: str | None) -> tuple[float | None, DepthUnit]:
+    """Seconds, or kilometres and the unit that they were given in. A bare number is seconds, or in depth metres."""
+    if text is None:
+        return None, ""
     if not isinstance(text, str):
-        return None if text is None else float(text)
+        return (float(text) / 1e3, "m") if domain == "depth" else (float(text), "")
     from ..declaration.quantities import Duration
 
     with suppress(ValueError):
         if not (duration := Duration.parse(text, {})).in_samples:
-            return duration.value
-    raise InputError(f"{name} must be a time with its unit, such as 4ms or 0.004 s, not '{text}'", name)
+            return duration.value, duration.depth_unit
+    raise InputError(f"{name} must be a time or depth with its unit, such as 4ms, 97ps or 5 m, not '{text}'", name)
 
 
 def header_place(value: Any) -> tuple[int, FormatName | None]:
@@ -67,7 +72,10 @@ def header_place(value: Any) -> tuple[int, FormatName | None]:
 
 @dataclass(frozen=True)
 class Overrides:
-    """The parameters of `read`, with times in seconds. `nan` may also be `keep`, for looking at a faulty file."""
+    """The parameters of `read`, with times in seconds and depths in kilometres.
+
+    `depth_unit` is the one that `dt` was given in. `nan` may also be `keep`, for looking at a faulty file.
+    """
 
     format: FileFormat | None = None
     dt: float | None = None
@@ -77,10 +85,13 @@ class Overrides:
     headers: Mapping[str, tuple[int, FormatName | None]] = field(default_factory=dict)
     salvage: bool = False
     nan: NanPolicy | Literal["keep"] = "error"
+    domain: Domain | None = None
+    depth_unit: DepthUnit = ""
 
     def __post_init__(self) -> None:
         choices: dict[str, Collection[Any]] = {"format": TITLES, "sample_format": FORMATS, "endian": ORDERS}
         choices["nan"] = ["keep"] if self.nan == "keep" else get_args(NanPolicy)
+        choices["domain"] = get_args(Domain)
         for name, allowed in choices.items():
             if (value := getattr(self, name)) is not None and str(value) not in allowed:
                 raise InputError(f"{name} cannot be '{value}'; it is one of {', '.join(map(str, allowed))}", name)
@@ -108,14 +119,20 @@ class Overrides:
         headers: Mapping[str, Any] | None = None,
         salvage: bool = False,
         nan: str = "error",
+        domain: str | None = None,
     ) -> "Overrides":
         """From values as a user writes them. A time is seconds, or text with a unit."""
         try:
             places = {name: header_place(place) for name, place in (headers or {}).items()}
         except ValueError as error:
             raise InputError(str(error), "headers") from error
-        kind, form, order, policy = map(plain_word, (format, sample_format, endian, nan))
-        return cls(kind, _seconds("dt", dt), _seconds("t0", t0), form, order, places, salvage, policy)
+        kind, form, order, policy, axis = map(plain_word, (format, sample_format, endian, nan, domain))
+        (interval, unit), (start, start_unit) = _on_axis("dt", dt, axis), _on_axis("t0", t0, axis)
+        axis = plain_word(axis or ("depth" if unit or start_unit else None))
+        for name, value, in_depth in (("dt", interval, unit), ("t0", start, start_unit)):
+            if value and axis == ("time" if in_depth else "depth"):
+                raise InputError(f"the domain is {axis}, so {name} must be too, as in {_EXAMPLES[axis]}", name)
+        return cls(kind, interval, start, form, order, places, salvage, policy, domain=axis, depth_unit=unit)
 
     def places(self) -> dict[str, tuple[int, FormatName]]:
         """Each moved header's offset from 0 and its type: by default that of the standard field there, or int32."""

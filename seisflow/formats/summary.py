@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..data.axes import Axes
 from ..data.geometry import coordinates, find_grid, find_lines
 from ..data.headers import FIELDS, SCALARS
 from ..data.traces import HEADER_CHUNK, Traces
@@ -27,14 +28,17 @@ def summary(paths: Sequence[Path], overrides: Overrides) -> dict[str, Any]:
     amplitudes = _amplitudes(data)
     if amplitudes["not_finite"]:
         warnings.append(f"{amplitudes['not_finite']} samples are NaN or infinite; nan: zero reads them as zeros")
+    axes, factor = data.axes, 1e3 if data.axes.depth_unit else 1  # seconds or metres
     return {
         "files": list(map(str, paths)),
         "format": _format(paths[0], overrides, data),
         "traces": len(data),
         "samples": data.axes.n_samples,
-        "dt": data.dt,
-        "t0": data.axes.t0,
-        "latest_t0": data.axes.t0 + data.axes.spread,
+        "domain": axes.domain,
+        "axis": _axis(axes),
+        "dt": axes.dt * factor,
+        "t0": axes.t0 * factor,
+        "latest_t0": (axes.t0 + axes.spread) * factor,
         "feet": data.meta.feet,
         "geometry": _geometry(data),
         "amplitudes": amplitudes,
@@ -43,6 +47,11 @@ def summary(paths: Sequence[Path], overrides: Overrides) -> dict[str, Any]:
         "text_header": text_header.readable(data.meta.text + data.meta.extended),
         "warnings": warnings,
     }
+
+
+def _axis(axes: Axes) -> str:
+    latest = f"; some traces start as late as {axes.units.position(axes.t0 + axes.spread)}"
+    return f"{axes}, Nyquist {axes.units.frequency(axes.nyquist)}" + latest * bool(axes.spread)
 
 
 def _format(path: Path, overrides: Overrides, data: Traces) -> str:

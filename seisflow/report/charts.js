@@ -72,7 +72,7 @@ function drawSpectra(svg, curves) {
   const floor = -60;
   const top = 3;
   const highest = Math.max(...curves.map(({ spectrum }) => spectrum.step * spectrum.levels.length));
-  const axes = [linearAxis("Frequency (Hz)", 0, highest), linearAxis("Amplitude (dB)", top, floor)];
+  const axes = [linearAxis(curves[0].spectrum.label, 0, highest), linearAxis("Amplitude (dB)", top, floor)];
   const { frame, width, height } = drawAxes(svg, ...axes, true);
   const inside = draw(frame, "svg", { width, height });
   let line = 0;

@@ -44,7 +44,7 @@ def viewer_data(plan: Plan, run: Run) -> dict[str, Any]:
     families: dict[bytes, tuple[int, _Piece]] = {}
     sections = []
     for name, data in opened.items():
-        if (key := _geometry(data)) not in families:
+        if (key := _geometry(data) + data.axes.units.label.encode()) not in families:
             families[key] = len(families), _piece(data, most)
         family, piece = families[key]
         sections.append({"name": name, "family": family} | _section(data, piece))
@@ -130,8 +130,9 @@ def _section(data: Traces, piece: _Piece) -> dict[str, Any]:
     return {
         "traces": len(samples),
         "rows": rows,
-        "t0": data.axes.t0 + (size - 1) * data.dt / 2,
-        "dt": size * data.dt,
+        "t0": (data.axes.t0 + (size - 1) * data.dt / 2) * data.axes.units.position.factor,
+        "dt": size * data.dt * data.axes.units.position.factor,
+        "vertical": data.axes.units.label,
         "label": _LABELS.get(piece.header or "", piece.header or "Trace"),
         "positions": positions.round(2).tolist(),
         "caption": piece.caption,
@@ -158,11 +159,12 @@ def _spectrum(data: Traces) -> dict[str, Any] | None:
     size = -(-length // (2 * _SPECTRUM_POINTS))
     amplitude = np.abs(np.fft.rfft(samples * np.sin(taper) ** 2, 2 * _SPECTRUM_POINTS * size)).mean(axis=0)
     binned = amplitude[:-1].reshape(_SPECTRUM_POINTS, size).mean(axis=1)
-    step = data.axes.nyquist / _SPECTRUM_POINTS
+    step = data.axes.nyquist * data.axes.units.frequency.factor / _SPECTRUM_POINTS
     levels = 20 * np.log10(np.maximum(binned / binned.max(), 1e-6))
     return {
         "first": step * (size - 1) / (2 * size),
         "step": step,
+        "label": data.axes.units.frequency_label,
         "levels": levels.round(1).tolist(),
         "traces": len(samples),
     }

@@ -14,7 +14,7 @@ function startViewer({ sections, pair }) {
     const shared = part("shared").checked ? after.limit / before.limit : 1;
     drawSection(part("before-image"), before, view, gain, part("grey").checked);
     drawSection(part("after-image"), after, view, gain * shared, part("grey").checked);
-    const axes = [traceAxis(before, view.left, view.right), linearAxis("Time (s)", view.top, view.bottom)];
+    const axes = [traceAxis(before, view.left, view.right), linearAxis(before.vertical, view.top, view.bottom)];
     drawAxes(part("section-axes"), ...axes, false);
   }
 
