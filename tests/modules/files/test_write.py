@@ -115,7 +115,7 @@ def test_odd_sizes_and_intervals_read_back(convert, tmp_path, suffix, traces, mi
 
 
 @pytest.mark.filterwarnings("error::UserWarning")
-@pytest.mark.parametrize(("length", "dt"), [(70000, 0.001), (9, 62.5e-6), (9, 0.1), (9, 2e-10)])
+@pytest.mark.parametrize(("length", "dt"), [(70000, 0.001), (9, 62.5e-6), (9, 0.1), (9, 2e-7)])
 def test_what_needs_revision_2(convert, tmp_path, length, dt):
     source = save(tmp_path / "in.h5", noise(2, length), dt)
     assert "revision 2" in convert(source, "a.sgy")[0]
