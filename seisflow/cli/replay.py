@@ -18,6 +18,7 @@ from .display import displayed
 @click.option("--print-flow", is_flag=True, help="Print the flow instead of running it.")
 @click.option("--allow-plugins", is_flag=True, help="Run the plugin code that the history names.")
 @click.option("--into", type=options.PATH, metavar="DIR", help="Keep the remake in this new folder.")
+@click.option("--headers", is_flag=True, help="Fail also if only the headers differ.")
 @options.jobs
 @click.pass_context
 def command(
@@ -27,6 +28,7 @@ def command(
     print_flow: bool,
     allow_plugins: bool,
     into: Path | None,
+    headers: bool,
     jobs: int | None,
 ) -> None:
     """Make a result again from its history, and compare. Exit status 1 if they differ."""
@@ -48,6 +50,6 @@ def command(
         displayed() as display,
     ):
         replay = Replay(relocator, Path(folder).resolve(), display, allow_plugins, jobs)
-        same, verdict = replay.verify(file, history)
+        same, verdict = replay.verify(file, history, headers)
     click.echo(terminal_text("\n".join([*replay.findings, verdict])))
     context.exit(0 if same else 1)

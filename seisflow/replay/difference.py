@@ -8,10 +8,15 @@ import numpy as np
 from ..data.headers import FIELDS
 from ..data.traces import Traces, spans
 
+_FILE_HEADERS = {"text": "the text header", "binary": "the binary header", "extended": "the extended text headers"}
+
 
 @dataclass(frozen=True)
 class Difference:
-    """`largest` is a share of the peak of both, `rms` of the first one. `mismatch` is why they cannot be compared."""
+    """`largest` is a share of the peak of both, `rms` of the first one. `mismatch` is why they cannot be compared.
+
+    `headers` are the named trace headers that differ, and `other_bytes` says where else the headers do.
+    """
 
     mismatch: str | None = None
     samples: int = 0
@@ -20,6 +25,7 @@ class Difference:
     rms: float = 0.0
     where: str = ""
     headers: tuple[str, ...] = ()
+    other_bytes: tuple[str, ...] = ()
 
     def within(self, tolerance: float) -> bool:
         return self.mismatch is None and self.largest <= tolerance
@@ -33,7 +39,8 @@ class Difference:
                 f"{self.samples} samples differ: by at most {self.absolute:.3g} ({self.largest:.3g} of the peak, "
                 f"{self.where}), and by {self.rms:.3g} in relative RMS"
             )
-        return text + (f"\nthese headers differ: {', '.join(self.headers)}" if self.headers else "")
+        names = (*self.headers, *self.other_bytes)
+        return text + (f"\nthese headers differ: {', '.join(names)}" if names else "")
 
 
 def difference(first: Traces, second: Traces) -> Difference:
@@ -42,9 +49,11 @@ def difference(first: Traces, second: Traces) -> Difference:
     count, worst, peak, error, energy, where = 0, 0.0, 0.0, 0.0, 0.0, ""
     extra = {*first.axes.extra_headers, *second.axes.extra_headers}
     headers = extra - {*FIELDS} - (set(first.axes.extra_headers) & set(second.axes.extra_headers))
+    same_bytes = True
     for start, stop in spans(len(first), first.block_traces()):
         a, b = first.read(start, stop), second.read(start, stop)
-        if extra or not np.array_equal(a.headers.raw, b.headers.raw):
+        same_bytes &= np.array_equal(a.headers.raw, b.headers.raw)
+        if extra or not same_bytes:
             names = {*FIELDS, *extra} - headers
             headers |= {name for name in names if not np.array_equal(a.headers[name], b.headers[name], equal_nan=True)}
         x, y = a.samples.astype(np.float64), b.samples.astype(np.float64)
@@ -58,7 +67,11 @@ def difference(first: Traces, second: Traces) -> Difference:
             worst, where = float(gap.max()), f"in trace {start + row + 1} at {began + sample * first.dt:g} s"
     if "t0" in headers:
         return Difference("the traces start at different times")
+    other: tuple[str, ...] = () if same_bytes or headers else ("unnamed bytes of the trace headers",)
+    other += tuple(
+        name for part, name in _FILE_HEADERS.items() if getattr(first.meta, part) != getattr(second.meta, part)
+    )
     if not count:
-        return Difference(headers=tuple(sorted(headers)))
+        return Difference(headers=tuple(sorted(headers)), other_bytes=other)
     largest, rms = worst / peak, math.sqrt(error / energy) if energy else math.inf
-    return Difference(None, count, worst, largest, rms, where, tuple(sorted(headers)))
+    return Difference(None, count, worst, largest, rms, where, tuple(sorted(headers)), other)

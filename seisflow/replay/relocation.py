@@ -1,12 +1,21 @@
 """Finding the files that a history names, when they have moved."""
 
+import ntpath
 import os
+import posixpath
+import re
 from collections.abc import Iterator, Mapping, Sequence
-from pathlib import Path
+from contextlib import suppress
+from pathlib import Path, PurePath, PurePosixPath, PureWindowsPath
 from typing import Any
 
 from ..errors import InputError
 from ..store.digests import file_digest
+
+
+def recorded_path(text: str) -> PurePath:
+    """A path from a history, by the rules of the system that wrote it."""
+    return PureWindowsPath(text) if re.match(r"[A-Za-z]:[\\/]|\\\\", text) else PurePosixPath(text)
 
 
 class Relocator:
@@ -26,7 +35,7 @@ class Relocator:
             else:
                 raise InputError(f"--source {hint}: no such file or folder")
         outputs = history["steps"][history["result"]]["outputs"]
-        self.old_folder = os.path.dirname(outputs[0]) if outputs else None
+        self.old_folder = recorded_path(outputs[0]).parent if outputs else None
 
     def digest(self, path: Path) -> str:
         if path not in self._digests:
@@ -35,11 +44,12 @@ class Relocator:
 
     def find(self, path: str, digest: str | None) -> Path | None:
         """The file with that content, or else the likeliest with that name."""
+        then = recorded_path(path)
         for old, new in self.renames:
-            if old in (path, os.path.basename(path)):
+            if old == then.name:
                 return new
-            if Path(path).is_relative_to(old):
-                return new / Path(path).relative_to(old)
+            if then.is_relative_to(old):
+                return new.joinpath(*then.relative_to(old).parts)
         named = [place for place in self._by_name(path) if os.path.isfile(place)]
         others = [file for place in self.places for file in (sorted(place.iterdir()) if place.is_dir() else [place])]
         for place in (*named, *filter(os.path.isfile, others)) if digest else ():
@@ -48,11 +58,14 @@ class Relocator:
         return named[0] if named else None
 
     def _by_name(self, path: str) -> Iterator[Path]:
-        name = path.replace("\\", "/").rpartition("/")[2]
+        name = recorded_path(path).name
         for place in self.places:
             if place.is_dir() or place.name == name:
                 yield place / name if place.is_dir() else place
         yield Path(path)
         if self.old_folder:  # the whole project may have moved
-            yield Path(os.path.normpath(self.result.parent / os.path.relpath(path, self.old_folder)))
+            rules = ntpath if isinstance(self.old_folder, PureWindowsPath) else posixpath
+            with suppress(ValueError):  # it was on another drive
+                steps = rules.relpath(path, str(self.old_folder)).split(rules.sep)
+                yield Path(os.path.normpath(self.result.parent.joinpath(*steps)))
         yield self.result.parent / name

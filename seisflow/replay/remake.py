@@ -21,7 +21,7 @@ from ..formats.opening import open_traces
 from ..provenance import history as histories
 from ..store.digests import file_digest
 from .difference import difference
-from .relocation import Relocator
+from .relocation import Relocator, recorded_path
 
 History = Mapping[str, Any]
 
@@ -67,8 +67,8 @@ class Replay:
     jobs: int | None = None
     findings: list[str] = field(default_factory=list)
 
-    def verify(self, result: Path, history: History) -> tuple[bool, str]:
-        """Whether the remake is the same as the result, and that in words."""
+    def verify(self, result: Path, history: History, headers: bool = False) -> tuple[bool, str]:
+        """Whether the remake is the same as the result, if need be in its `headers` too, and that in words."""
         remade, new = self.rebuild(history, self.scratch)
         if result.name.endswith(SIDECAR):
             result = Path(str(result).removesuffix(SIDECAR))
@@ -82,16 +82,20 @@ class Replay:
         except InputError:  # a picture or a table, or a format that cannot be read unaided
             same = file_digest(result) == file_digest(remade)
             return same, "the files are identical" if same else "the files differ"
-        if not found.within(0) and not self.findings and _content(history) == _content(new):
+        same = found.within(0) and not (headers and (found.headers or found.other_bytes))
+        if not same and not self.findings and _content(history) == _content(new):
             self.findings.append(f"every step gave what the history records, so {result.name} was changed afterwards")
-        return found.within(0), str(found)
+        return same, str(found)
 
     def rebuild(self, history: History, folder: Path) -> tuple[Path, History]:
         """The remade file, and its own history."""
         if history["plugins"] and not self.allow_plugins:
             named = ", ".join(plugin["path"] for plugin in history["plugins"])
             raise InputError(f"this history needs the plugin code in {named}. If you trust it, add --allow-plugins")
-        flow = flow_of(history, self._sources(history, folder))
+        outputs = [path for step in history["steps"].values() for path in step["outputs"]]
+        # They may have been written on another system, whose paths mean nothing here.
+        local = {path: folder / str(number) / recorded_path(path).name for number, path in enumerate(outputs)}
+        flow = flow_of(history, local | self._sources(history, folder))
         for path in flow.get("plugins", ()):
             if not os.path.isfile(path):
                 raise InputError(f"the plugin {path} is missing; say where it is with --source")
@@ -117,7 +121,7 @@ class Replay:
         done = execute(plan, self.observer, [history["result"]], self.jobs, store=folder / "store")
 
         last, written = done.steps[history["result"]], [file["path"] for file in history["files"]]
-        remade = redirected.get(written[0]) if written else last.result or next(iter(last.files), None)
+        remade = redirected.get(str(local.get(written[0]))) if written else last.result or next(iter(last.files), None)
         if remade is None:
             raise InputError("the history is damaged: its last step does not make the file that it describes")
         new = histories.require(remade)

@@ -160,3 +160,38 @@ def test_diff(tmp_path):
     samples[1, 2] = np.nan
     assert "NaN" in invoke("diff", first, save(tmp_path / "d.h5", samples)).stderr
     assert invoke("diff", first, save(tmp_path / "e.h5", np.ones((3, 4)), dt=0.002), "--tolerance", 1e9).exit_code == 1
+
+
+@pytest.mark.parametrize(
+    ("offset", "named"), [(3600 + 22, "cdp"), (3600 + 238, ""), (500, "the text header"), (3203, "the binary header")]
+)
+def test_headers_alone_fail_only_when_asked(made, offset, named):
+    assert invoke("replay", "out/x.sgy", "--headers").exit_code == 0
+    content = bytearray(Path("out/x.sgy").read_bytes())
+    content[offset] ^= 1
+    Path("out/x.sgy").write_bytes(content)
+    assert invoke("replay", "out/x.sgy").exit_code == 0
+    strict = invoke("replay", "out/x.sgy", "--headers")
+    assert strict.exit_code == 1
+    assert f"the traces are identical\nthese headers differ: {named}" in strict.stdout
+
+
+@pytest.mark.parametrize(
+    ("root", "separator"), [(r"C:\Users\Zoë\line 7", "\\"), (r"\\nas\seismic\line7", "\\"), ("/home/zoë/line 7", "/")]
+)
+def test_a_history_from_any_system(made, tmp_path, root, separator):
+    def elsewhere(value):
+        if isinstance(value, dict):
+            return {name: elsewhere(inner) for name, inner in value.items()}
+        if isinstance(value, list):
+            return [elsewhere(inner) for inner in value]
+        if isinstance(value, str) and value.startswith(str(tmp_path)):
+            return separator.join([root, *Path(value).relative_to(tmp_path).parts])
+        return value
+
+    edit_history(lambda history: history.update(elsewhere(history)))
+    assert invoke("replay", "out/x.sgy", "--headers").stdout == "the traces are identical\n"
+    os.renames("data", "archive/data")
+    assert f"{root}{separator}data{separator}in.h5 of step 'raw' is missing" in invoke("replay", "out/x.sgy").stderr
+    for hint in (f"{root}=archive", "archive/data", "in.h5=archive/data/in.h5"):
+        assert invoke("replay", "out/x.sgy", "--source", hint).exit_code == 0
