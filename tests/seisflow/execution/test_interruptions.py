@@ -25,7 +25,13 @@ resource = pytest.importorskip("resource", reason="these tests need POSIX signal
 def start(*arguments, **environment):
     words = [sys.executable, "-m", "seisflow", "run", "flow.yaml", "--json", *arguments]
     return subprocess.Popen(
-        words, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, env=os.environ | environment
+        words,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        env=os.environ | environment,
+        # The tests may be a shell's background job, whose children would ignore Ctrl-C too.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )
 
 
