@@ -8,7 +8,7 @@ from pathlib import Path
 
 # Each layer of the engine imports only itself and those before it.
 LAYERS = [
-    "errors text code jit",
+    "errors text lookups code jit",
     "data",
     "declaration",
     "formats",

@@ -1,72 +1,212 @@
-"""A digest of the code behind a function or class: its file and what that imports from its own package."""
+"""Which files make up a piece of code, and their digest.
 
+Import statements are read from the syntax tree and resolved by Python's own finders, which also covers those inside
+functions that have not run yet. What code loads in any other way is seen as it happens. Installed libraries are left
+out: a history gives their versions.
+"""
+
+import ast
 import os
 import re
 import sys
-from collections.abc import Iterator
-from functools import lru_cache
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from functools import cache, lru_cache
+from importlib.util import cache_from_source, resolve_name, source_from_cache
 from pathlib import Path
+from types import FrameType
+from typing import Any
 
 import xxhash
 
-# A pattern and not `ast`, which would cost a run with nothing to do a tenth of a second.
-_IMPORT = re.compile(r"^[ \t]*(?:from +([.\w]+) +import +(\([^)]*\)|.*)|import +([.\w]+))", re.MULTILINE)
-_ENGINE = Path(__file__).parent
+from . import lookups
+
+loaded_by: dict[Path, set[Path]] = {}
+"""The files of code that each of the user's files was seen to load."""
+
+_first_read: dict[Path, bytes] = {}
+_STATEMENT = re.compile(rb"^ *(from [.\w]+ import (?:\([^)]*\)|\w+(?: as \w+)?(?:, \w+)*$))", re.MULTILINE)
 
 
-def code_files(file: Path) -> list[Path]:
-    """The file, and every file of its own package or of the engine that it leads to."""
-    found, waiting = {file}, [file]
+def code_files(file: Path, package: str = "") -> dict[Path, str]:
+    """A file of a package and all that its import statements lead to, each with its module's name."""
+    found, waiting, homes = {file: ""}, [(file, package)], ("seisflow", package.partition(".")[0])
     while waiting:
-        for imported in _scan(waiting.pop())[1]:
-            if imported not in found:
-                found.add(imported)
-                waiting.append(imported)
-    return sorted(found)
+        importer, package = waiting.pop()
+        for path, name in (_own_imports if is_own(package) else _imports)(importer, package).items():
+            if path not in found and (name.partition(".")[0] in homes or not _is_installed(path)):
+                found[path] = name
+                waiting.append((path, name if path.stem == "__init__" else name.rpartition(".")[0]))
+    return found
 
 
-def code_digest(file: Path) -> str:
-    """Changes when any of `code_files` does, and not when they move."""
-    return xxhash.xxh3_128_hexdigest(b"".join(sorted(_scan(path)[0] for path in code_files(file))))
+def code_digest(files: Iterable[Path]) -> str:
+    """Changes when any of some files does, and not when they move."""
+    return xxhash.xxh3_128_hexdigest(b"".join(sorted(map(_version, files))))
 
 
-def _scan(file: Path) -> tuple[bytes, tuple[Path, ...]]:
-    status = os.stat(file)
-    return _scan_version(file, status.st_ctime_ns, status.st_size)
+def loaded_besides(files: Iterable[Path]) -> set[Path]:
+    """What some files have been seen to load, directly or not, other than each other."""
+    found = set(given := set(files))
+    while more := set().union(*(loaded_by.get(file, ()) for file in found)) - found:
+        found |= more
+    return found - given
+
+
+def is_own(module: str) -> bool:
+    return module.partition(".")[0] == "seisflow"
+
+
+def was_edited(file: Path) -> bool:
+    """Whether a Python file has changed since this process first looked at it."""
+    return file.suffix == ".py" and _version(file) != _first_read[file]
+
+
+def forget(files: Iterable[Path], names: Iterable[str]) -> None:
+    """Make Python import some files of the user's afresh, and whatever it now knows by some names."""
+    theirs = {str(file) for file in files if file.suffix == ".py"}
+    loaded = [
+        name for name, code in list(sys.modules.items()) if getattr(code, "__dict__", {}).get("__file__") in theirs
+    ]
+    for name in (*names, *loaded):
+        if is_own(name) or name == "__main__":
+            theirs.discard(getattr(sys.modules.get(name), "__file__", ""))
+            continue
+        for package in _with_parents(name):  # they hold it as an attribute
+            sys.modules.pop(package, None)
+    for file in map(Path, theirs):
+        loaded_by.pop(file, None)
+        _first_read.pop(file, None)
+        _version(file)
+
+
+@cache
+def watch_imports() -> None:
+    """Fill `loaded_by` from now on."""
+    sys.addaudithook(_notice)
+
+
+def _notice(event: str, arguments: tuple[Any, ...]) -> None:
+    if event != "open" and event != "import":
+        return
+    name = arguments[event == "import"]
+    if not isinstance(name, str) or not name.endswith((".py", ".pyc") if event == "open" else (".so", ".pyd")):
+        return
+    frame: FrameType | None = sys._getframe(1)
+    importing = "importlib" in sys._getframe(1).f_code.co_filename
+    while frame and not is_own(str(frame.f_globals.get("__name__"))) and _is_library(frame.f_code.co_filename):
+        frame = frame.f_back
+    if frame is None or is_own(str(frame.f_globals.get("__name__"))):
+        return
+    with suppress(ValueError):
+        name = source_from_cache(name)
+    if os.path.isfile(name) and not _is_installed(file := Path(name).absolute()):
+        loaded_by.setdefault(Path(frame.f_code.co_filename).absolute(), set()).add(file)
+        _version(file)
+        # Python trusts bytecode after an edit that keeps the size and the second, or that puts the time back.
+        with suppress(OSError):
+            bytecode = cache_from_source(name)
+            if importing and (os.name == "nt" or os.stat(bytecode).st_mtime_ns <= os.stat(file).st_ctime_ns):
+                os.unlink(bytecode)
+
+
+def _version(file: Path) -> bytes:
+    """A digest of a file. After an edit Python may be running either text, so it then stands for both."""
+    now = xxhash.xxh3_128_digest(_source(file))
+    first = _first_read.setdefault(file, now)
+    return now if now == first else first + now
+
+
+def _source(file: Path) -> bytes:
+    try:
+        with open(file, "rb", buffering=0) as stream:
+            return stream.read().replace(b"\r\n", b"\n")
+    except OSError:
+        return b""
+
+
+@cache
+def _is_library(name: str) -> bool:
+    return name.startswith("<") or _is_installed(Path(name).absolute())
+
+
+@cache
+def _is_installed(file: Path) -> bool:
+    """Whether a file belongs to Python, or to a library that an installer put there."""
+    if {"site-packages", "dist-packages"} & set(file.parts) or file.is_relative_to(Path(os.__file__).parent):
+        return True
+    packages = (place for place in file.parents if str(place.parent) in sys.path)
+    return any(any(place.parent.glob(f"{place.name}-*.dist-info")) for place in packages)
+
+
+def _imports(file: Path, package: str) -> dict[Path, str]:
+    """The files that one may import, and those of the packages that hold them."""
+    source, names = _source(file) if file.suffix == ".py" else b"", []
+    if is_own(package):  # parsing these whole would slow every run by a tenth of a second, and their form is known
+        source = b"\n".join(_STATEMENT.findall(source))
+    for written in (package, *_written(source)):
+        with suppress(ImportError):
+            name = resolve_name(written, package)
+            if is_own(name):
+                # Our packages' __init__ files shape no result, and the topmost leads to the whole engine.
+                names += [name] if name not in ("seisflow", package) else []
+            elif name and not is_own(package) and name.partition(".")[0] not in (*sys.stdlib_module_names, "__main__"):
+                names += _with_parents(name)
+    return {path: name for name in dict.fromkeys(names) if (path := (_find_own if is_own(name) else _find)(name)[0])}
+
+
+_own_imports = cache(_imports)
+
+
+def _with_parents(name: str) -> list[str]:
+    parts = name.split(".")
+    return [".".join(parts[: count + 1]) for count in range(len(parts))]
 
 
 @lru_cache(maxsize=1024)
-def _scan_version(file: Path, *version: int) -> tuple[bytes, tuple[Path, ...]]:
-    source = file.read_bytes().replace(b"\r\n", b"\n")
-    return xxhash.xxh3_128_digest(source), tuple(_imports(file, source.decode(errors="replace")))
+def _written(source: bytes) -> list[str]:
+    """The names in a file's import statements, with any leading dots."""
+    try:
+        waiting: list[Any] = [ast.parse(source)]
+    except (SyntaxError, ValueError):  # importing it will say so
+        return []
+    names, calls = [], b"import_module(" in source or b"__import__(" in source
+    while waiting:
+        match node := waiting.pop():
+            case ast.Import():
+                names += [alias.name for alias in node.names]
+            case ast.ImportFrom():
+                origin = "." * node.level + (node.module or "")
+                names += [origin, *(f"{origin}{'.' * bool(node.module)}{alias.name}" for alias in node.names)]
+            case ast.Call(ast.Name(called) | ast.Attribute(attr=called), [ast.Constant(str(name)), *_]) if called in (
+                "import_module",
+                "__import__",
+            ):
+                names.append(name)
+            case _ if calls or not isinstance(node, ast.expr):
+                waiting += ast.iter_child_nodes(node)
+    return names
 
 
-def _imports(file: Path, source: str) -> Iterator[Path]:
-    for origin, names, plain in _IMPORT.findall(source):
-        dotted = origin or plain
-        parts = [part for part in dotted.split(".") if part]
-        level = len(dotted) - len(dotted.lstrip("."))
-        if level > len(file.parents) or (not level and parts[0] in sys.stdlib_module_names):
+def _find(name: str) -> tuple[Path | None, list[str]]:
+    """The file that importing a name would run, and a package's folders. Nothing is imported."""
+    parent, _, last = name.rpartition(".")
+    folders = (_find_own if is_own(name) else _find)(parent)[1] if parent else sys.path
+    for folder in () if is_own(name) else folders:
+        for candidate in (f"{last}.py", os.path.join(last, "__init__.py")):
+            lookups.is_file(os.path.join(folder, candidate))
+    for finder in sys.meta_path if folders else ():
+        try:
+            spec = finder.find_spec(name, folders if parent else None)
+        except KeyError:  # a folder with no __init__.py, in a package that is not imported yet
+            return None, [os.path.join(folder, last) for folder in folders]
+        except (ImportError, AttributeError):
             continue
-        base = file.parents[level - 1] if level else _root(file.parent, parts[0])
-        if base is None:
-            continue
-        target = os.path.join(base, *parts)
-        inner = [os.path.join(target, name) for name in re.findall(r"\w+", names)] if os.path.isdir(target) else []
-        for stem in (target, *inner):
-            # The engine's own __init__ leads to the whole engine, none of which shapes a result.
-            for candidate in (stem + ".py", os.path.join(stem, "__init__.py")):
-                if os.path.isfile(candidate) and stem != str(_ENGINE):
-                    yield Path(candidate)
+        if spec:
+            origin = getattr(spec.loader, "archive", spec.origin) if spec.has_location else None
+            return Path(origin).absolute() if origin else None, list(spec.submodule_search_locations or ())
+    known = getattr(sys.modules.get(name), "__dict__", {})
+    return Path(known["__file__"]) if known.get("__file__") else None, list(known.get("__path__", ()))
 
 
-def _root(folder: Path, package: str) -> Path | None:
-    """Where an absolutely named package lies, if it is the engine, or a folder's own, or in that folder."""
-    if package == "seisflow":
-        return _ENGINE.parent
-    if package in folder.parts:
-        own = next(place for place in (folder, *folder.parents) if place.name == package)
-        if os.path.isfile(own / "__init__.py"):
-            return own.parent
-    stem = os.path.join(folder, package)
-    return folder if os.path.isfile(stem + ".py") or os.path.isdir(stem) else None
+_find_own: Callable[[str], tuple[Path | None, list[str]]] = cache(_find)

@@ -10,7 +10,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast, overload
 
-from .code import code_digest
+from .code import code_digest, code_files, is_own, loaded_besides
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -34,7 +34,8 @@ def kernel(function: F | None = None, /, **options: Any) -> F | Callable[[F], F]
         import numba
 
         _listen()
-        folder = _cache_folder(Path(function.__code__.co_filename))
+        home = Path(function.__code__.co_filename).absolute(), function.__globals__.get("__package__") or ""
+        folder = (_own_cache_folder if is_own(function.__module__) else _cache_folder)(*home)
         settings = {"nogil": True, "error_model": "numpy", "cache": folder is not None, **options}
         config: Any = numba.config
         with _lock:
@@ -43,7 +44,7 @@ def kernel(function: F | None = None, /, **options: Any) -> F | Callable[[F], F]
                 dispatcher = numba.njit(**settings)(function)
             finally:
                 config.CACHE_DIR = usual
-        if function.__module__.startswith("seisflow."):
+        if is_own(function.__module__):
             _load_quickly(dispatcher)
         return cast(F, dispatcher)
 
@@ -73,14 +74,14 @@ def _load_quickly(dispatcher: Any) -> None:
     kept.load_overload = load
 
 
-@cache
-def _cache_folder(file: Path) -> str | None:
+def _cache_folder(file: Path, package: str) -> str | None:
     """A writable folder named for the kernel's code; numba alone would miss edits to the files it imports."""
     if not file.is_file():
         return None
-    home = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or os.path.expanduser("~/.cache")
-    for root in filter(None, (os.environ.get("NUMBA_CACHE_DIR"), home)):
-        folder = Path(root, "seisflow", sys.implementation.cache_tag, code_digest(file)[:16])
+    files = code_files(file, package)
+    digest = code_digest({*files, *loaded_besides(files)})
+    for root in filter(None, (os.environ.get("NUMBA_CACHE_DIR"), user_cache())):
+        folder = Path(root, "seisflow", sys.implementation.cache_tag, digest[:16])
         try:
             folder.mkdir(parents=True, exist_ok=True)
             tempfile.TemporaryFile(dir=folder).close()
@@ -88,6 +89,13 @@ def _cache_folder(file: Path) -> str | None:
             continue
         return str(folder)
     return None
+
+
+_own_cache_folder = cache(_cache_folder)
+
+
+def user_cache() -> str:
+    return os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or os.path.expanduser("~/.cache")
 
 
 @cache

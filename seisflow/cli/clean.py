@@ -27,8 +27,9 @@ def command(flow: Path | None, store: Path | None, unused: bool, settings: tuple
 
         if flow is None:
             raise InputError("--unused needs the flow whose results are to be kept")
-        nodes = list(options.planned(flow, settings).nodes.values())
-        keep = {recipe.key for recipe in recipes(nodes, Store(held.root, read_only=True)).values()}
+        plan = options.planned(flow, settings)
+        nodes = list(plan.nodes.values())
+        keep = {recipe.key for recipe in recipes(nodes, Store(held.root, read_only=True), plan.flow.folder).values()}
     if not held.root.is_dir():
         click.echo(f"there is no store at {short(held.root)}")
         return

@@ -5,8 +5,9 @@ from pathlib import Path
 
 import click
 
+from .. import lookups
 from ..store import DEFAULT_NAME
-from ..store.receipt import Receipt
+from ..store.last_run import LastRun
 from . import options
 from .summary import short, summarise, warning_line
 
@@ -36,8 +37,8 @@ def command(
 ) -> None:
     """Run a flow, or only STEPS and what they need."""
     began, root = time.time(), store or flow.parent / DEFAULT_NAME
-    receipt = Receipt(root, flow, steps, settings)
-    outcome = None if force or report else receipt.outcome()
+    last = LastRun(root, flow, steps, settings)
+    outcome = None if force or report else last.outcome()
     if outcome:
         for name, step in outcome.items():
             for message in step["warnings"]:
@@ -47,19 +48,19 @@ def command(
         from dataclasses import asdict
 
         from ..api import execute
-        from ..execution.footing import footing
+        from ..execution.dependencies import dependencies
         from ..execution.pool import keep_freed_memory
         from ..store.store import Store
         from .display import displayed
 
         keep_freed_memory()
         # A plugin's prints must not break the JSON.
-        with displayed() as display, redirect_stdout(sys.stderr):
+        with displayed() as display, redirect_stdout(sys.stderr), lookups.recorded() as answers:
             plan = options.planned(flow, settings)
             done = execute(plan, display, steps, jobs, force, dry_run, root, scheduler, report)
         outcome = json.loads(json.dumps({name: asdict(step) for name, step in done.steps.items()}, default=str))
-        if not dry_run and (files := footing(plan, done, Store(root), began)):
-            receipt.save(outcome, files)
+        if not dry_run and (files := dependencies(plan, done, Store(root), began)):
+            last.save(outcome, files, answers)
     summarise(outcome, time.time() - began, err=as_json)
     if report and not dry_run:
         click.echo(f"wrote {short(report)}", err=as_json)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path, PureWindowsPath
 from typing import Any, Self
 
+from .. import lookups
 from .quantities import Parsed
 
 
@@ -28,16 +29,16 @@ class File(Parsed):
                 "use single quotes or forward slashes"
             )
         base = Path.cwd() if isinstance(value, CommandLineText) else context.get("folder", Path.cwd())
-        if os.name != "nt" and not os.path.lexists(base / text):
+        if os.name != "nt" and ("\\" in text or ":/" in text or not text.isascii()) and not lookups.exists(base / text):
             if PureWindowsPath(text).drive and text[1:3] in (":\\", ":/"):
                 raise ValueError("this is a path on a Windows drive; give its place on this machine")
             text = text.replace("\\", "/")
             # macOS spells accents its own way, and an ASCII locale shows a UTF-8 name as bytes.
             spellings = [unicodedata.normalize(form, text).encode(errors="surrogateescape") for form in ("NFC", "NFD")]
-            found = [name for name in map(os.fsdecode, spellings) if os.path.lexists(base / name)]
+            found = [name for name in map(os.fsdecode, spellings) if lookups.exists(base / name)]
             text = found[0] if found else os.fsdecode(text.encode(errors="surrogateescape"))
         path = base / os.path.expanduser(text)
-        return cls(path.parent.resolve() / path.name if ".." in path.parts else path)
+        return cls(lookups.resolve(path.parent) / path.name if ".." in path.parts else path)
 
     @classmethod
     def json_schema(cls) -> dict[str, Any]:

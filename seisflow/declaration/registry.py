@@ -2,22 +2,18 @@
 
 import os
 import sys
-import traceback
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from functools import cache
 from importlib import import_module
 from importlib.metadata import EntryPoint, EntryPoints, entry_points
-from importlib.util import cache_from_source
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-import xxhash
-
-from ..code import code_digest, code_files
+from ..code import code_files, is_own, watch_imports
 from ..errors import InputError, SeisflowError, suggestion
 from .module import Module
+from .plugins import load_plugins
 
 RESERVED = ("module", "input", "keep", "sweep")
 
@@ -46,6 +42,8 @@ def _installed() -> dict[str, EntryPoint]:
 
 
 def _load(entry: EntryPoint) -> Any:
+    if not is_own(entry.module):
+        watch_imports()
     try:
         return entry.load() if entry.attr else import_module(entry.module)
     except Exception as error:
@@ -63,8 +61,8 @@ class Registry:
 
     def __init__(self, plugins: Sequence[Path] = ()) -> None:
         self.local: dict[str, type[Module]] = {}
-        for path in plugins:
-            declared = _declared(load_plugin(path))
+        for path, code in load_plugins(plugins).items() if plugins else ():
+            declared = _declared(code)
             if twice := declared.keys() & self.local.keys():
                 raise InputError(f"plugin {path} declares '{min(twice)}', as another plugin does")
             self.local |= declared
@@ -102,46 +100,8 @@ def _declared(code: ModuleType) -> dict[str, type[Module]]:
     }
 
 
-def source_files(kind: type[Module]) -> list[Path]:
-    """The files that declare a module and its bases."""
-    files = (
-        getattr(sys.modules[base.__module__], "__file__", None) for base in kind.__mro__ if issubclass(base, Module)
-    )
-    return [Path(file) for file in dict.fromkeys(files) if file]
-
-
-def module_code(kind: type[Module]) -> str:
-    return xxhash.xxh3_128_hexdigest("".join(map(code_digest, source_files(kind))).encode())
-
-
-def _forget(file: Path, folder: Path) -> None:
-    """Make Python read afresh a file that a plugin in a folder imports."""
-    if not file.is_relative_to(folder):
-        return
-    name = ".".join(file.relative_to(folder).with_suffix("").parts).removesuffix(".__init__")
-    if name.split(".")[0] != "seisflow" and getattr(sys.modules.get(name), "__file__", str(file)) == str(file):
-        sys.modules.pop(name, None)
-        with suppress(OSError):
-            if os.stat(bytecode := cache_from_source(str(file))).st_mtime_ns <= os.stat(file).st_ctime_ns:
-                os.unlink(bytecode)
-
-
-def load_plugin(path: Path) -> ModuleType:
-    """Run a plugin from its source, once for each version. Bytecode could be stale within a second of an edit."""
-    name = "seisflow_plugin_" + xxhash.xxh3_64_hexdigest(os.fsencode(path) + code_digest(path).encode())
-    if name in sys.modules:
-        return sys.modules[name]
-    if str(path.parent) not in sys.path:
-        sys.path.append(str(path.parent))
-    for file in code_files(path):
-        _forget(file, path.parent)
-    code = sys.modules[name] = ModuleType(name)
-    code.__file__ = str(path)
-    try:
-        exec(compile(path.read_bytes(), str(path), "exec"), vars(code))
-    except Exception as error:
-        del sys.modules[name]
-        lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)]
-        where = f"{path}:{lines[-1]}" if lines else path
-        raise InputError(f"{where}: the plugin failed to load: {type(error).__name__}: {error}") from error
-    return code
+def module_files(kind: type[Module]) -> set[Path]:
+    """The files that declare a module and its bases, and all that their import statements lead to."""
+    homes = (vars(sys.modules[base.__module__]) for base in kind.__mro__ if issubclass(base, Module))
+    starts = {(Path(home["__file__"]), home["__package__"] or "") for home in homes if home.get("__file__")}
+    return {file for start in starts for file in code_files(*start)}

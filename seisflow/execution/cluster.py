@@ -10,6 +10,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeVar
 
+from ..code import loaded_by
 from ..errors import InputError, SeisflowError
 from ..flow.plan import Plan
 from . import worker
@@ -144,6 +145,8 @@ class Cluster:
                 raise WorkerLost(
                     f"the cluster failed; the next run goes on from the finished blocks: {error}"
                 ) from error
-        results: list[Any] = pickle.loads(result.read_bytes())
+        results, loaded = pickle.loads(result.read_bytes())
         result.unlink()
-        return results
+        for importer, files in loaded.items():
+            loaded_by.setdefault(importer, set()).update(files)
+        return list(results)

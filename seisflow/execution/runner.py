@@ -10,17 +10,19 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from ..code import loaded_besides
 from ..data.traces import Traces
 from ..declaration.calling import run_module
 from ..declaration.module import values_of
 from ..declaration.references import OutputFile
+from ..declaration.registry import module_files
 from ..errors import InputError, SeisflowError
 from ..flow.plan import SIDECAR, Plan
 from ..flow.steps import Node
 from ..provenance import history
 from ..store.cleaning import discard_leftovers, discard_work
 from ..store.digests import digest_of, file_digest
-from ..store.keys import Recipe, recipes
+from ..store.keys import Recipe, loaded_code, recipes
 from ..store.signatures import signature
 from ..store.store import Store
 from .context import UNFINISHED, Guarded, RunningStep, Workspace, blaming
@@ -38,7 +40,8 @@ class Runner:
         self.last_readers = {name: node.name for node in self.nodes for name in node.needs}
         self.flow = plan.flow.file or plan.flow.folder
         self.signatures = {file.path: signature(file.path) for node in self.nodes for file in node.module.sources()}
-        self.recipes = recipes(self.nodes, store)
+        self.recipes = recipes(self.nodes, store, plan.flow.folder)
+        self.code = {kind: module_files(kind) for kind in {type(node.module) for node in self.nodes}}
         self.earlier: dict[str, Any] = store.load("flows", self.flow) or {}
         self.records: dict[str, dict[str, Any]] = {}
         self.outcomes: dict[str, StepOutcome] = {}
@@ -197,6 +200,7 @@ class Runner:
             stored = streamer.to_hdf5(Guarded(view, node.place), path, workspace.journal(path), partial(record, step))
             content = stored.content
         record(step, content)
+        self.records[node.name]["loaded"] = self._loaded(node)
 
         for path, before in self.signatures.items():
             if signature(path) != before:
@@ -206,6 +210,15 @@ class Runner:
         self.store.save("records", key, self.records[node.name])
         if stored:
             self._publish(stored, self.store.result(key), key)
+
+    def _loaded(self, node: Node) -> dict[str, str]:
+        """The code that a step or any before it was seen to load, now or in an earlier run, besides that in its key."""
+        files = [
+            file for step in self.plan.upstream([node.name]) for file in loaded_besides(self.code[type(step.module)])
+        ]
+        for name in (node.name, *node.needs):
+            files += (self.store.load("records", self.recipes[name].key) or {}).get("loaded", ())
+        return loaded_code(files, self.plan.flow.folder)
 
     def _publish_output(self, node: Node, step: RunningStep, file: OutputFile, key: str) -> None:
         path = step.output(file)

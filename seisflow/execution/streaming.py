@@ -19,7 +19,7 @@ from .pool import Pool, Span, Threads
 
 T = TypeVar("T")
 
-Receipt = list[tuple[int, int, str]]
+Extents = list[tuple[int, int, str]]
 """The offset, length and piece digests of each part of a block as it was written."""
 
 
@@ -41,20 +41,20 @@ class _Target:
     runs: Sequence[Span]
     place: Callable[[int, Block], list[tuple[int, NDArray[Any]]]]
 
-    def put(self, start: int, block: Block) -> Receipt:
-        receipt = []
+    def put(self, start: int, block: Block) -> Extents:
+        extents = []
         for (origin, end), (offset, array) in zip(self.runs, self.place(start, block), strict=True):
             view = as_bytes(array)
             if offset + len(view) > end:
                 raise SeisflowError("a block is larger than the room that its data set declared")
-            receipt.append((offset, len(view), b"".join(piece_digests(view, offset - origin)).hex()))
+            extents.append((offset, len(view), b"".join(piece_digests(view, offset - origin)).hex()))
             self.file.write(offset, view)
-        return receipt
+        return extents
 
-    def holds(self, receipt: Receipt) -> bool:
+    def holds(self, extents: Extents) -> bool:
         return all(
             b"".join(piece_digests(as_bytes(self.file.read(offset, length)), offset - origin)).hex() == pieces
-            for (origin, _), (offset, length, pieces) in zip(self.runs, receipt, strict=True)
+            for (origin, _), (offset, length, pieces) in zip(self.runs, extents, strict=True)
         )
 
 
@@ -124,19 +124,19 @@ class Streamer:
         known = {start: digest for (start, _), digest in zip(runs, digests, strict=True)}
         return Written(path, file_digest(path, cuts, known), cuts, content)
 
-    def _fill(self, data: Traces, target: _Target, journal: Path, earlier: dict[Span, Receipt] | None) -> list[str]:
+    def _fill(self, data: Traces, target: _Target, journal: Path, earlier: dict[Span, Extents] | None) -> list[str]:
         """Write every block that is not there yet, and return the digest of each run."""
         target.file.reserve()
         spans = data.blocks(_block_traces(data))
         pages: list[dict[int, bytes]] = [{} for _ in target.runs]
 
-        def collect(receipt: Receipt) -> None:
-            for known, (origin, _), (offset, length, text) in zip(pages, target.runs, receipt, strict=True):
+        def collect(extents: Extents) -> None:
+            for known, (origin, _), (offset, length, text) in zip(pages, target.runs, extents, strict=True):
                 if length >= PAGE:
                     pieces = [bytes.fromhex(text[at : at + 32]) for at in range(0, len(text), 32)]
                     known |= whole_pages(pieces, offset - origin, length)
 
-        def task(start: int, stop: int) -> Receipt:
+        def task(start: int, stop: int) -> Extents:
             return target.put(start, data.read(start, stop))
 
         missing = []
@@ -149,21 +149,21 @@ class Streamer:
             self.say(f"resuming: {len(spans) - len(missing)} of {len(spans)} blocks were finished earlier")
         with open(journal, "a" if earlier else "w", buffering=1) as log:
             log.write("\n")
-            receipts = zip(missing, self.each(task, missing, len(data)), strict=True)
-            for count, (span, receipt) in enumerate(receipts, 1):
+            finished = zip(missing, self.each(task, missing, len(data)), strict=True)
+            for count, (span, extents) in enumerate(finished, 1):
                 # Another host's writes are read back: a shared file system may have lost or hidden them.
-                if not isinstance(self.pool, Threads) and not _visible(target, receipt):
+                if not isinstance(self.pool, Threads) and not _visible(target, extents):
                     raise SeisflowError(f"what a worker wrote to {target.file.path} does not read back here")
-                collect(receipt)
-                log.write(json.dumps([span, receipt, digest_of([json.dumps([span, receipt])])]) + "\n")
+                collect(extents)
+                log.write(json.dumps([span, extents, digest_of([json.dumps([span, extents])])]) + "\n")
                 if count % (8 * self.jobs) == 0:
                     self.release()
         return [run_digest(target.file, *run, known, self.jobs) for run, known in zip(target.runs, pages, strict=True)]
 
 
-def _visible(target: _Target, receipt: Receipt) -> bool:
+def _visible(target: _Target, extents: Extents) -> bool:
     """Read through a new descriptor, since NFS shows another host's writes only on opening."""
-    return _Target(RawFile(target.file.path), target.runs, target.place).holds(receipt)
+    return _Target(RawFile(target.file.path), target.runs, target.place).holds(extents)
 
 
 def _block_traces(data: Traces) -> int:
@@ -173,16 +173,16 @@ def _block_traces(data: Traces) -> int:
     return int(forced) if forced else data.block_traces()
 
 
-def _resumed(journal: Path, path: Path, size: int | None) -> dict[Span, Receipt] | None:
+def _resumed(journal: Path, path: Path, size: int | None) -> dict[Span, Extents] | None:
     """The blocks that an earlier run says it wrote, or None if there is nothing to resume."""
     if not journal.exists() or not path.exists() or size not in (None, path.stat().st_size):
         return None
     blocks = {}
     for line in journal.read_text(errors="replace").splitlines():
         try:
-            span, receipt, check = json.loads(line)
+            span, extents, check = json.loads(line)
         except (ValueError, TypeError):  # cut short by the interruption
             continue
-        if check == digest_of([json.dumps([span, receipt])]):
-            blocks[span[0], span[1]] = receipt
+        if check == digest_of([json.dumps([span, extents])]):
+            blocks[span[0], span[1]] = extents
     return blocks or None

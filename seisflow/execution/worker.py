@@ -7,8 +7,8 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from ..code import code_digest
-from ..declaration.registry import Registry, module_code
+from ..code import code_digest, code_files, loaded_by
+from ..declaration.registry import Registry, module_files
 from ..errors import InputError, SeisflowError
 from ..provenance.history import versions
 from ..store.files import atomic
@@ -24,8 +24,8 @@ def environment(plugins: Sequence[str], modules: Sequence[str]) -> dict[str, str
     return {
         **{name: versions()[name] for name in ("seisflow", "numpy", "scipy", "numba", "machine")},
         "python": versions()["python"].rpartition(".")[0],
-        "the engine's code": code_digest(Path(__file__).with_name("streaming.py")),
-        **{f"the code of module {name}": module_code(registry[name]) for name in modules},
+        "the engine's code": code_digest(code_files(Path(__file__).with_name("streaming.py"), __package__)),
+        **{f"the code of module {name}": code_digest(module_files(registry[name])) for name in modules},
     }
 
 
@@ -63,7 +63,7 @@ def work(task_file: str, setting: tuple[Any, ...], spans: Sequence[Span], result
     results = [task(*span) for span in spans]
     if Path(task_file).exists():  # or else the run is over
         with atomic(Path(result_file)) as temporary:
-            temporary.write_bytes(pickle.dumps(results))
+            temporary.write_bytes(pickle.dumps((results, dict(loaded_by))))
 
 
 def forget(task_file: str) -> None:

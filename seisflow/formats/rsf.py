@@ -1,7 +1,6 @@
 """Madagascar's RSF: a text header, data beside it or packed behind it, and perhaps a file of trace headers."""
 
 import math
-import os
 import re
 from collections.abc import Callable
 from contextlib import suppress
@@ -13,6 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import lookups
 from ..data.axes import Axes, Integers, Meta
 from ..data.headers import FIELDS, Headers
 from ..data.traces import Block, Traces
@@ -74,7 +74,7 @@ class Header:
         stated, beside = self.path.parent / name, self.path.parent / re.split(r"[/\\]", name)[-1]
         # Ours are always written side by side, so a copy of the folder must not lead back to the original.
         places = (beside, stated) if self.is_ours else (stated, beside, Path(name))
-        return next((place.absolute() for place in places if name and os.path.isfile(place)), None)
+        return next((place.absolute() for place in places if name and lookups.is_file(place)), None)
 
     def data_file(self) -> Path:
         if self.packed_at is not None and self.keys.get("in", "stdin") == "stdin":

@@ -11,8 +11,9 @@ from pathlib import Path
 from typing import Any
 
 from .. import __version__
-from ..code import code_digest
+from ..code import code_digest, code_files
 from ..declaration.module import resolved
+from ..declaration.plugins import PREFIX
 from ..errors import InputError
 from ..flow.plan import SIDECAR, Plan
 from ..flow.steps import Node
@@ -39,7 +40,7 @@ def versions() -> dict[str, str]:
     return {
         "seisflow": __version__,
         "python": platform.python_version(),
-        "machine": platform.machine(),
+        "machine": platform.machine().replace("AMD64", "x86_64"),
         **libraries,
     }
 
@@ -84,7 +85,7 @@ def assemble(
             "code": recipe.code,
             "sources": [{"path": str(file), "digest": digest, "history": past} for file, digest, past in sources],
             "outputs": [str(file) for file in node.module.outputs()],
-            "plugin": type(node.module).__module__.startswith("seisflow_plugin_"),
+            "plugin": type(node.module).__module__.startswith(PREFIX),
             **{part: made[part] for part in ("digests", "versions", "warnings", "notes")},
         }
     plugins = plan.flow.plugins if any(step["plugin"] for step in steps.values()) else []
@@ -93,7 +94,7 @@ def assemble(
         "format_version": FORMAT_VERSION,
         "result": name,
         "files": list(files),
-        "plugins": [{"path": str(path), "code": code_digest(path)} for path in plugins],
+        "plugins": [{"path": str(path), "code": code_digest(code_files(path))} for path in plugins],
         "steps": steps,
     }
 

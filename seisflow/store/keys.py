@@ -1,15 +1,19 @@
 """What a result is known by."""
 
 import json
-from collections.abc import Mapping
-from dataclasses import dataclass
+import os
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
+from ..code import code_digest
 from ..declaration.module import resolved
 from ..declaration.quantities import Parsed
 from ..declaration.references import InputFile, OutputFile, StepName
-from ..declaration.registry import module_code
+from ..declaration.registry import module_files
 from ..flow.steps import Node
 from .digests import digest_of
 from .store import Store
@@ -46,10 +50,21 @@ class Recipe:
         return "the module's code changed" if self.code != earlier.code else "an input that it labels was renamed"
 
 
-def recipes(nodes: list[Node], store: Store) -> dict[str, Recipe]:
-    """The recipe of each of some steps, given in order."""
+def loaded_code(files: Iterable[Path | str], folder: Path) -> dict[str, str]:
+    """The state of code that no import statement leads to, by its place from a flow's folder, which may move."""
+    found = {}
+    for file in sorted(folder / file for file in files):
+        name, state = str(file), digest_of([code_digest([file]), os.environ.get("PYTHONPATH", "")])
+        with suppress(ValueError):  # another drive
+            name = near if (folder / (near := os.path.relpath(file, folder))).resolve() == file.resolve() else name
+        found[name] = state
+    return found
+
+
+def recipes(nodes: list[Node], store: Store, folder: Path) -> dict[str, Recipe]:
+    """The recipe of each of some steps, given in order, of a flow in a folder."""
     found: dict[str, Recipe] = {}
-    codes = {kind: module_code(kind) for kind in {type(node.module) for node in nodes}}
+    codes = {kind: code_digest(module_files(kind)) for kind in {type(node.module) for node in nodes}}
 
     def anonymous(value: Parsed) -> Any:
         if isinstance(value, StepName):
@@ -59,7 +74,7 @@ def recipes(nodes: list[Node], store: Store) -> dict[str, Recipe]:
         return "file" if isinstance(value, InputFile) else value.dump()
 
     for node in nodes:
-        found[node.name] = Recipe(
+        recipe = Recipe(
             node.module_name,
             codes[type(node.module)],
             resolved(node.module, anonymous),
@@ -67,4 +82,10 @@ def recipes(nodes: list[Node], store: Store) -> dict[str, Recipe]:
             [store.digest(file.path) for file in node.module.sources()],
             list(node.needs) if node.module.uses_labels else [],
         )
+        # Such code shows only when the step runs, so its record lists it, and an edit leads on to another key.
+        while then := (store.load("records", recipe.key) or {}).get("loaded"):
+            if (now := loaded_code(then, folder)) == then:
+                break
+            recipe = replace(recipe, code=digest_of([recipe.code, *sorted(now.values())]))
+        found[node.name] = recipe
     return found

@@ -4,7 +4,7 @@ results/<key>.h5     a step's traces
 records/<key>.json   its warnings, notes and digests
 files/<id>.json      a file's digest, which holds while the file's signature does
 made/<id>.json       the key that made a result or an output, and the digest that it must have
-flows/<id>.json      the keys of a flow's last run, or a command's receipt
+flows/<id>.json      the keys of a flow's last run, or the outcome of a command's
 work/<key>/          a running or interrupted step
 locks/<key>.lock
 """

@@ -1,11 +1,11 @@
-"""The files that a finished run rests on, for its receipt."""
+"""The files that a finished run depends on, for its `LastRun`."""
 
 import site
 from pathlib import Path
 
-from ..code import code_files
+from ..code import is_own
 from ..declaration.module import values_of
-from ..declaration.registry import source_files
+from ..declaration.registry import module_files
 from ..flow.plan import SIDECAR, Plan
 from ..store.signatures import Signature, settled, signature
 from ..store.store import Store
@@ -14,18 +14,21 @@ from .outcome import Run
 _ENGINE = Path(__file__).parents[1]
 
 
-def footing(plan: Plan, done: Run, store: Store, began: float) -> dict[str, Signature | None] | None:
+def dependencies(plan: Plan, done: Run, store: Store, began: float) -> dict[str, Signature | None] | None:
     """Their signatures, or None if one may have changed since the run looked at it."""
     modules = [node.module for node in plan.nodes.values()]
     sources = {file for module in modules for file in module.sources()}
     readers = [dict(plan.flow.steps[node.origin].values) for node in plan.nodes.values() if node.module.sources()]
     if plan.flow.file is None or any(mark in text for text in values_of(readers, str) for mark in "*?["):
         return None  # a pattern could come to match other files
-    code = set(plan.flow.plugins)
-    code.update(file for kind in set(map(type, modules)) for file in source_files(kind))
-    read = {plan.flow.file, *(file.path for file in sources), *(path for file in code for path in code_files(file))}
+    if not all(is_own(module.sources.__module__) for module in modules):
+        return None  # a plugin could come to choose other files
+    read = {plan.flow.file, *plan.flow.plugins, *(file.path for file in sources)}
+    read.update(file for kind in set(map(type, modules)) for file in module_files(kind))
     read.update(file for layer in ("flow", "store", "execution") for file in (_ENGINE / layer).glob("*.py"))
     read.update(filter(Path.exists, map(Path, site.getsitepackages())))  # changes with any installation
+    for step in done.steps.values():
+        read.update(plan.flow.folder / name for name in (store.load("records", step.key) or {}).get("loaded", ()))
     files = {str(path): signature(path) for path in read}
     if not all(settled(signed, began) for signed in files.values()):
         return None

@@ -17,8 +17,9 @@ def ran(*options):
 @pytest.fixture
 def finished(project):
     flow = project("a: {module: times, warn: careful}", "out: {module: write, path: x.sgy}")
-    time.sleep(0.05)  # a file changed a moment before the run earns no receipt
+    time.sleep(0.05)  # a file changed a moment before the run is not trusted
     assert ran() == ["raw", "a", "out"]
+    assert ran() == []  # in this process the first run has changed sys.path, and so was another command
     return flow
 
 
