@@ -12,6 +12,7 @@ LAYERS = [
     "data",
     "declaration",
     "formats",
+    "arrays",
     "authoring",
     "flow",
     "store",
@@ -19,7 +20,8 @@ LAYERS = [
     "dataset",
     "execution",
     "report",
-    "api",
+    "api applying",
+    "testing",
     "replay",
     "cli __main__ __init__",
 ]
@@ -51,8 +53,10 @@ def fault(path: Path, target: str) -> str | None:
         return None
     folder = path.parts[1]
     if top == "seisflow":
-        allowed = part == "authoring" or (part == "formats" and path.as_posix().startswith(OPEN_TRACE_FILES))
-        return None if allowed else "modules import seisflow.authoring, and shared packages relatively"
+        allowed = part in ("authoring", "arrays") or (
+            part == "formats" and path.as_posix().startswith(OPEN_TRACE_FILES)
+        )
+        return None if allowed else "modules import only seisflow.authoring and seisflow.arrays"
     if top == "modules" and folder not in (part, "__init__.py"):
         below = SHARED[: SHARED.index(folder)] if folder in SHARED else SHARED
         return None if part in below else f"{folder} may import only {', '.join([*below, 'its own files'])}"

@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from seisflow.authoring import (
     Axes,
@@ -76,7 +75,9 @@ class Tied(Module):
     def check(self, step: Outline) -> None:
         for axes in step.inputs:
             self.span(axes)
-            check_search(self.max_shift.seconds(axes.dt), self.phase, axes)
+            limit, longest = self.max_shift.seconds(axes.dt), min(axes.n_samples, 1000) * axes.dt
+            if not 0 <= limit <= longest:
+                raise InputError(f"max_shift is {limit:g} s; it must be from 0 to {longest:g} s", "max_shift")
             for name in self.at or ():
                 check_header_name(name, axes.extra_headers, "at")
 
@@ -100,31 +101,9 @@ class Tied(Module):
             step.warn(f"{prefix}the best shift is at the limit of max_shift, {limit * 1e3:g} ms")
 
 
-def check_search(max_shift: float, phase: float | None, axes: Axes) -> None:
-    longest = min(axes.n_samples, 1000) * axes.dt
-    if not 0 <= max_shift <= longest:
-        raise InputError(f"max_shift is {max_shift:g} s; it must be from 0 to {longest:g} s", "max_shift")
-    if phase is not None and not abs(phase) <= 360:
-        raise InputError(f"phase must be from −360 to 360 degrees, not {phase}", "phase")
-
-
-def span_of(window: tuple[float, float] | None, axes: Axes, parameter: str = "window") -> slice:
-    """The samples of a plain function's window, which is in seconds."""
-    if window is None:
-        return slice(0, axes.n_samples)
-    if np.shape(window) != (2,) or not np.isfinite(window).all():
-        raise InputError(f"{parameter} must be a start and an end in seconds, not {window!r}", parameter)
-    return TimeWindow(Duration(window[0]), Duration(window[1])).slice(axes, parameter, FEWEST_SAMPLES)
-
-
-def as_wavelet(wavelet: ArrayLike | None) -> Floats | None:
-    """A plain function's wavelet, which has its time zero in the middle."""
-    if wavelet is None:
-        return None
-    taps = np.asarray(wavelet, np.float64)
-    if taps.ndim != 1 or len(taps) % 2 == 0 or not np.isfinite(taps).all():
-        raise InputError(f"the wavelet must be an odd number of finite samples, not of shape {taps.shape}", "wavelet")
-    return taps
+def span_of(window: tuple[float, float], axes: Axes) -> slice:
+    """The samples between two times in seconds."""
+    return TimeWindow(Duration(window[0]), Duration(window[1])).slice(axes, "window", FEWEST_SAMPLES)
 
 
 def overlap(impedance: Floats, span: slice, axes: Axes) -> slice:

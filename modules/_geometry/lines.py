@@ -1,13 +1,10 @@
 """What the modules that look along lines and gathers have in common."""
 
-from typing import Any
-
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from seisflow.authoring import InputError, Lines, Samples, Step, find_lines
-
-from .._numerics.arrays import as_traces
+from seisflow.arrays.inputs import Columns, per_trace
+from seisflow.authoring import InputError, Lines, Step, find_lines
 
 
 def lines_of(step: Step, gather: str) -> Lines:
@@ -19,12 +16,6 @@ def lines_of(step: Step, gather: str) -> Lines:
     return lines
 
 
-def one_line(traces: ArrayLike, dead: ArrayLike | None) -> tuple[Samples, NDArray[Any]]:
-    """A plain function's line or gather, and which of its traces are dead."""
-    if np.ndim(traces) != 2:
-        raise InputError(f"this takes one line or gather of traces × samples, not an array of shape {np.shape(traces)}")
-    samples = as_traces(traces)
-    flags = np.zeros(len(samples), bool) if dead is None else np.asarray(dead, bool)
-    if flags.shape != (len(samples),):
-        raise InputError(f"dead needs one flag for each of the {len(samples)} traces, not {flags.shape}", "dead")
-    return samples, flags
+def flagged(dead: ArrayLike | None, traces: ArrayLike) -> Columns:
+    """The headers for an array function's `dead`, a flag for each trace."""
+    return {} if dead is None else {"trid": np.where(per_trace(dead, traces, "dead"), 2, 1)}

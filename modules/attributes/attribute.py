@@ -3,10 +3,9 @@
 from typing import Literal
 
 import numpy as np
-from numpy.typing import ArrayLike
 
+from seisflow.arrays.functions import array_function
 from seisflow.authoring import (
-    Axes,
     Duration,
     InputError,
     Module,
@@ -20,7 +19,6 @@ from seisflow.authoring import (
 )
 
 from .._numerics.analytic import analytic_signal, envelope
-from .._numerics.arrays import as_traces
 
 Kind = Literal["envelope", "phase", "frequency"]
 
@@ -60,26 +58,13 @@ class Attribute(Module):
         return with_attrs(result, quantity=_QUANTITIES[self.kind])
 
     def _half(self, dt: float) -> int:
-        return _half_window(self.kind, self.window.seconds(dt) if self.window else None, dt)
-
-
-def attribute(traces: ArrayLike, dt: float, kind: Kind = "envelope", window: float | None = None) -> Samples:
-    """The envelope, phase (degrees) or frequency (Hz) of traces with time last. `dt` and `window` are in seconds."""
-    samples = as_traces(traces)
-    axes = Axes(samples.shape[1], dt)
-    if kind not in _QUANTITIES:
-        raise InputError(f"kind must be envelope, phase or frequency, not {kind!r}", "kind")
-    return _attribute(samples, axes.dt, kind, _half_window(kind, window, axes.dt)).reshape(np.shape(traces))
-
-
-def _half_window(kind: Kind, window: float | None, dt: float) -> int:
-    if window is None:
-        return 1
-    if kind != "frequency":
-        raise InputError(f"a window applies only to kind: frequency, not to {kind}", "window")
-    if not 2 * dt * (1 - 1e-9) <= window < np.inf:
-        raise InputError(f"a window of {window:g} s is under the limit of 2 samples, {2 * dt:g} s", "window")
-    return round(window / dt / 2)
+        if self.window is None:
+            return 1
+        if self.kind != "frequency":
+            raise InputError(f"a window applies only to kind: frequency, not to {self.kind}", "window")
+        if (window := self.window.seconds(dt)) < 2 * dt * (1 - 1e-9):
+            raise InputError(f"a window of {window:g} s is under the limit of 2 samples, {2 * dt:g} s", "window")
+        return round(window / dt / 2)
 
 
 def _attribute(samples: Samples, dt: float, kind: Kind, half: int) -> Samples:
@@ -99,3 +84,6 @@ def _attribute(samples: Samples, dt: float, kind: Kind, half: int) -> Samples:
         values = np.arctan2(imaginary, real) / (2 * np.pi * dt)
     live = np.pad(samples != 0, ((0, 0), (1, 1)))
     return np.where(live[:, :-2] | live[:, 1:-1] | live[:, 2:], values, 0).astype(np.float32)
+
+
+attribute = array_function(Attribute, "traces, dt, kind, window")

@@ -3,10 +3,9 @@
 import math
 
 import numpy as np
-from numpy.typing import ArrayLike
 
+from seisflow.arrays.functions import array_function
 from seisflow.authoring import (
-    Axes,
     Block,
     Duration,
     GatherKey,
@@ -27,7 +26,6 @@ from seisflow.authoring import (
     with_attrs,
 )
 
-from .._numerics.arrays import as_traces
 from .._numerics.sinc import shift
 
 MAX_REACH = 5
@@ -86,39 +84,15 @@ class Coherence(Module):
         return with_attrs(result, quantity={"name": "Coherence", "unit": "", "range": [0, 1]})
 
     def _in_samples(self, dt: float, n_samples: int) -> tuple[int, int]:
-        return _scan(self.window.seconds(dt) / dt, self.max_dip.seconds(dt) / dt, self.reach, n_samples)
-
-
-def coherence(
-    traces: ArrayLike, dt: float, window: float | None = None, reach: int = 1, max_dip: float | None = None
-) -> Samples:
-    """Coherence of a line (traces × samples) or a volume (inlines × crosslines × samples).
-
-    `dt`, `window` and `max_dip` are in seconds; the last two are 10 and 2 samples by default.
-    """
-    samples, shape = as_traces(traces), np.shape(traces)
-    axes = Axes(samples.shape[1], dt)
-    if len(shape) not in (2, 3) or len(samples) < 2:
-        raise InputError(f"traces must be a line or a volume of at least 2 traces, not of shape {shape}")
-    if not isinstance(reach, int | np.integer) or not 1 <= reach <= MAX_REACH:
-        raise InputError(f"reach must be a whole number from 1 to {MAX_REACH}, not {reach!r}", "reach")
-    length, dip = 10 if window is None else window / dt, 2 if max_dip is None else max_dip / dt
-    half, steps = _scan(length, dip, reach, axes.n_samples)
-    rows = np.arange(len(samples)).reshape(-1, shape[-2])
-    across = reach if len(shape) == 3 else 0
-    size = (2 * across + 1, 2 * reach + 1)
-    padded = np.pad(rows, ((across, across), (reach, reach)), constant_values=-1)
-    neighbours = np.lib.stride_tricks.sliding_window_view(padded, size).reshape(-1, *size)
-    return _coherence(samples, neighbours, half, steps).reshape(shape)
-
-
-def _scan(window: float, max_dip: float, reach: int, n_samples: int) -> tuple[int, int]:
-    """From lengths in samples: half the window, and the steepest dip in half samples at the outermost trace."""
-    if not 2 - 1e-9 <= window <= n_samples:
-        raise InputError(f"the window is {window:g} samples; it must be from 2 to the trace's {n_samples}", "window")
-    if not 0 <= max_dip <= MAX_DIP:
-        raise InputError(f"max_dip is {max_dip:g} samples a trace; it must be from 0 to {MAX_DIP}", "max_dip")
-    return math.floor(window / 2 + 1e-9), math.ceil(2 * reach * max_dip - 1e-9)
+        """Half the window, and the steepest dip in half samples at the outermost trace."""
+        window, dip = self.window.seconds(dt) / dt, self.max_dip.seconds(dt) / dt
+        if not 2 - 1e-9 <= window <= n_samples:
+            raise InputError(
+                f"the window is {window:g} samples; it must be from 2 to the trace's {n_samples}", "window"
+            )
+        if not 0 <= dip <= MAX_DIP:
+            raise InputError(f"max_dip is {dip:g} samples a trace; it must be from 0 to {MAX_DIP}", "max_dip")
+        return math.floor(window / 2 + 1e-9), math.ceil(2 * self.reach * dip - 1e-9)
 
 
 def _live(block: Block) -> Samples:
@@ -140,3 +114,6 @@ def _coherence(samples: Samples, neighbours: Integers, half: int, steps: int) ->
     out = np.empty((len(rows), samples.shape[1]), np.float32)
     best_semblance(np.stack([padded, shift(padded, -0.5)]), peaks, rows, lags, half, out)
     return out
+
+
+coherence = array_function(Coherence, "traces, dt, window, reach, max_dip")

@@ -1,11 +1,9 @@
 """Automatic gain control."""
 
 import numpy as np
-from numpy.typing import ArrayLike
 
+from seisflow.arrays.functions import array_function
 from seisflow.authoring import Axes, Duration, Module, Outline, Samples, Step, Traces, each_trace, param
-
-from .._numerics.arguments import declared, duration, on_axes
 
 
 class Agc(Module):
@@ -38,12 +36,6 @@ class Agc(Module):
         return min(self.window.samples(axes.dt, "window", at_least=2) // 2, axes.n_samples - 1)
 
 
-def agc(traces: ArrayLike, dt: float, window: float = 0.5) -> Samples:
-    """Traces (time last) divided by their RMS in a sliding window. `dt` and `window` are in seconds."""
-    samples, axes = on_axes(traces, dt)
-    return _agc(samples, declared(Agc, window=duration(window, "window"))._half(axes)).reshape(np.shape(traces))
-
-
 def _agc(samples: Samples, half: int) -> Samples:
     from .._numerics._lanes import new_tile
     from ._agc_kernel import normalise
@@ -52,3 +44,6 @@ def _agc(samples: Samples, half: int) -> Samples:
     tiles = new_tile(n + half), new_tile(n), new_tile(2 * half + 1, np.float64)
     normalise(np.ascontiguousarray(samples), half, *tiles, result)
     return result
+
+
+agc = array_function(Agc, "traces, dt, window")

@@ -1,12 +1,13 @@
 """Band-pass filtering."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from itertools import pairwise
 from typing import Any, Literal, cast
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
+from seisflow.arrays.functions import array_function
 from seisflow.authoring import (
     Axes,
     Duration,
@@ -22,7 +23,6 @@ from seisflow.authoring import (
     param,
 )
 
-from .._numerics.arguments import declared, duration, on_axes
 from .._numerics.band import check_band
 from .._numerics.filtering import Filter, trapezoid
 from .._numerics.time_variant import TimeVariantFilter
@@ -116,23 +116,6 @@ varying: {module: bandpass, times: [0.3s, 0.9s], corners: [[5, 10, 70, 90], [5, 
         )
 
 
-def bandpass(
-    traces: ArrayLike,
-    dt: float,
-    corners: Sequence[float] | Sequence[Sequence[float]],
-    *,
-    times: Sequence[float] | None = None,
-    order: int | None = None,
-    phase: str = "zero",
-    t0: float = 0.0,
-) -> Samples:
-    """Band-pass traces with time last. `corners` are in Hz; `dt`, `times` and the start `t0` in seconds."""
-    samples, axes = on_axes(traces, dt, t0)
-    nodes = None if times is None else [duration(time, "times") for time in times]
-    module = declared(Bandpass, corners=corners, times=nodes, order=order, phase=phase)
-    return module._operator(axes)(samples).reshape(np.shape(traces))
-
-
 def _butterworth(frequencies: Floats, corners: list[float], order: int, nyquist: float) -> NDArray[np.complex128]:
     """The response of the causal digital filter."""
     s = 1j * np.tan(np.pi / 2 * frequencies / nyquist)
@@ -144,3 +127,6 @@ def _butterworth(frequencies: Floats, corners: list[float], order: int, nyquist:
         if corners[1] < nyquist * (1 - 1e-9):
             gains *= high / (s - high * pole)
     return gains
+
+
+bandpass = array_function(Bandpass, "traces, dt, corners")

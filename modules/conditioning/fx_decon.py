@@ -7,6 +7,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike, NDArray
 
+from seisflow.arrays.functions import adapted
+from seisflow.arrays.running import applied
 from seisflow.authoring import (
     Axes,
     Duration,
@@ -23,8 +25,7 @@ from seisflow.authoring import (
     param,
 )
 
-from .._geometry.lines import lines_of, one_line
-from .._numerics.arguments import declared, duration, on_axes
+from .._geometry.lines import flagged, lines_of
 from .._numerics.levinson import solve_toeplitz
 from .._numerics.mutes import with_mutes_of
 from .._numerics.spectra import cosine_taper, transform_length
@@ -93,24 +94,6 @@ class FxDecon(Module):
         return _Predictor(self.traces, self.order, hop, size, slice(bins[0], bins[-1] + 1), self.prewhitening)
 
 
-def fx_decon(
-    line: ArrayLike,
-    dt: float,
-    traces: int = 40,
-    order: int = 4,
-    window: float = 0.5,
-    band: tuple[float, float] | None = None,
-    prewhitening: float = 0.01,
-    *,
-    dead: ArrayLike | None = None,
-) -> Samples:
-    """f-x deconvolution of one line or gather (traces × samples). `dt` and `window` are in seconds, `band` in Hz."""
-    samples, flags = one_line(line, dead)
-    length = duration(window, "window")
-    module = declared(FxDecon, traces=traces, order=order, window=length, band=band, prewhitening=prewhitening)
-    return module._predictor(on_axes(samples, dt)[1]).along(samples, flags, slice(0, len(samples)), 0, len(samples))
-
-
 @dataclass(frozen=True)
 class _Predictor:
     """Patches are 2 · `hop` samples long, in transforms of `size` of which `bins` are filtered."""
@@ -164,3 +147,9 @@ class _Predictor:
             result[:-order] += coefficient.conj() * series[lag : count - order + lag]
         result[order:-order] /= 2
         return result
+
+
+@adapted(FxDecon, "line, dt, traces, order, window, band, prewhitening")
+def fx_decon(module: FxDecon, line: ArrayLike, dt: float, dead: ArrayLike | None = None) -> Samples:
+    """`dead` flags traces that are only predicted, and come out as zeros."""
+    return applied(module, line, dt, headers=flagged(dead, line))

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from typing import Literal
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from seisflow.authoring import (
     Axes,
@@ -19,8 +18,6 @@ from seisflow.authoring import (
     each_trace,
     param,
 )
-
-from .._numerics.arguments import declared, on_axes, time_window
 
 
 class Gain(Module):
@@ -98,24 +95,3 @@ class Gain(Module):
         if (peak := max(values.max(), -values.min())) > float(np.finfo(np.float32).max):
             raise InputError(f"the gain makes samples of {peak:.3g}, and they can be at most 3.4e38", "scale")
         return values
-
-
-def gain(
-    traces: ArrayLike,
-    dt: float,
-    *,
-    tpow: float = 0,
-    clip_percentile: float | None = None,
-    balance: str | bool = False,
-    design: tuple[float, float] | None = None,
-    scale: float = 1,
-    clip: float | None = None,
-    t0: float = 0.0,
-) -> Samples:
-    """Scale, balance and clip traces with time last. `dt`, `design` and the start `t0` are in seconds."""
-    samples, axes = on_axes(traces, dt, t0)
-    window = time_window(design, "design")
-    module = declared(
-        Gain, tpow=tpow, clip_percentile=clip_percentile, balance=balance, design=window, scale=scale, clip=clip
-    )
-    return module._operator(axes)(samples).reshape(np.shape(traces))

@@ -6,9 +6,10 @@ from string import ascii_lowercase
 import numpy as np
 from numpy.typing import ArrayLike
 
+from seisflow.arrays.inputs import data_set
+from seisflow.arrays.running import computed, declared
 from seisflow.authoring import Axes, Block, Headers, InputError, Module, Outline, Samples, Step, Traces, combine, param
 
-from .._numerics.arguments import on_axes
 from ._expression import Expression
 
 _INPUTS = ascii_lowercase[:16]
@@ -48,26 +49,14 @@ removed: {module: math, input: [loud, soft], expression: a - b}"""
     def run(self, step: Step) -> Traces:
         formula, axes = Expression(self.expression, "expression"), step.input.axes
 
-        def computed(*blocks: Block) -> Samples:
+        def evaluated(*blocks: Block) -> Samples:
             return _computed(formula, [block.samples for block in blocks], axes, blocks[0].headers.scaled)
 
-        result = combine(step.inputs, computed)
+        result = combine(step.inputs, evaluated)
         for letter, other in zip(_INPUTS[1:], step.inputs[1:], strict=False):
             if name := _disagreement(step.input, other):
                 step.warn(f"inputs a and {letter} differ in {name}; their traces are paired by position all the same")
         return result
-
-
-def math(expression: str, *inputs: ArrayLike, dt: float | None = None, t0: float = 0.0) -> Samples:
-    """A formula in `a`, `b`, …, arrays of one shape with time last. To use `t`, give `dt` and `t0` in seconds."""
-    shapes = [np.shape(traces) for traces in inputs]
-    if len(set(shapes)) != 1 or len(inputs) > len(_INPUTS):
-        raise InputError(f"math takes 1 to {len(_INPUTS)} arrays of one shape, not {shapes}")
-    formula = _formula(expression, len(inputs), None)
-    if dt is None and "t" in formula.names:
-        raise formula.error("t needs dt")
-    arrays, axes = zip(*(on_axes(traces, 1 if dt is None else dt, t0) for traces in inputs), strict=True)
-    return _computed(formula, list(arrays), axes[0], lambda name: np.zeros(1)).reshape(shapes[0])
 
 
 def _formula(text: str, count: int, headers: Headers | None) -> Expression:
@@ -107,3 +96,16 @@ def _disagreement(first: Traces, second: Traces) -> str | None:
             if ours[name].any() and theirs[name].any() and (ours[name] != theirs[name]).any():
                 return name
     return None
+
+
+def math(expression: str, *inputs: ArrayLike, dt: float | None = None, t0: float = 0.0) -> Samples:
+    """A formula in `a`, `b`, …, arrays of one shape with time last. To use `t`, give `dt` and `t0` in seconds."""
+    module, shapes = declared(Math, {"expression": expression}), [np.shape(traces) for traces in inputs]
+    if len(set(shapes)) != 1 or len(inputs) > len(_INPUTS):
+        raise InputError(f"math takes 1 to {len(_INPUTS)} arrays of one shape, not {shapes}")
+    formula = _formula(expression, len(inputs), None)
+    if dt is None and "t" in formula.names:
+        raise formula.error("t needs dt")
+    return computed(module, *(data_set(traces, 1 if dt is None else dt, t0) for traces in inputs)).samples.reshape(
+        shapes[0]
+    )

@@ -1,12 +1,13 @@
 """Averaging neighbouring traces."""
 
-from collections.abc import Sequence
 from typing import Annotated, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from pydantic import Field
 
+from seisflow.arrays.functions import adapted
+from seisflow.arrays.running import applied
 from seisflow.authoring import (
     Floats,
     GatherKey,
@@ -20,8 +21,7 @@ from seisflow.authoring import (
     param,
 )
 
-from .._geometry.lines import lines_of, one_line
-from .._numerics.arguments import declared
+from .._geometry.lines import flagged, lines_of
 
 MAX_TRACES = 501
 
@@ -73,14 +73,6 @@ class Mix(Module):
         return weights
 
 
-def mix(
-    line: ArrayLike, traces: int | None = None, weights: Sequence[float] | None = None, *, dead: ArrayLike | None = None
-) -> Samples:
-    """Mix one line or gather (traces × samples). `dead` flags traces that get no weight."""
-    samples, flags = one_line(line, dead)
-    return _mix(samples, flags, declared(Mix, traces=traces, weights=weights)._weights(), slice(0, len(samples)))
-
-
 def _mix(samples: Samples, dead: NDArray[Any], weights: Floats, core: slice) -> Samples:
     rows = np.arange(core.start, core.stop)[:, None] + np.arange(len(weights)) - len(weights) // 2
     inside = np.clip(rows, 0, len(samples) - 1)
@@ -93,3 +85,9 @@ def _mix(samples: Samples, dead: NDArray[Any], weights: Floats, core: slice) -> 
         neighbours *= shares[:, k, None]
         result += neighbours
     return result
+
+
+@adapted(Mix, "line, traces, weights")
+def mix(module: Mix, line: ArrayLike, dead: ArrayLike | None = None) -> Samples:
+    """`dead` flags traces that get no weight."""
+    return applied(module, line, None, headers=flagged(dead, line))

@@ -1,12 +1,13 @@
 """Zeroing the start or the end of traces."""
 
-from collections.abc import Sequence
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from seisflow.arrays.functions import adapted
+from seisflow.arrays.inputs import per_trace
+from seisflow.arrays.running import applied
 from seisflow.authoring import (
     Axes,
     Distance,
@@ -24,8 +25,6 @@ from seisflow.authoring import (
     each_trace,
     param,
 )
-
-from .._numerics.arguments import declared, duration, on_axes
 
 Edge = Duration | list[tuple[Distance, Duration]]
 
@@ -100,41 +99,19 @@ class Mute(Module):
         return np.asarray(np.interp(np.abs(places) if mirrored else places, knots, times))
 
 
-def mute(
-    traces: ArrayLike,
-    dt: float,
-    top: float | Sequence[tuple[float, float]] | None = None,
-    bottom: float | Sequence[tuple[float, float]] | None = None,
-    *,
-    offsets: ArrayLike | None = None,
-    velocity: float | None = None,
-    taper: float = 0.02,
-    t0: float = 0.0,
-) -> Samples:
-    """Mute traces with time last. Times are in seconds; `offsets`, one for each trace, in metres."""
-    samples, axes = on_axes(traces, dt, t0)
-    edges = {"top": _edge(top, "top"), "bottom": _edge(bottom, "bottom")}
-    module = declared(Mute, **edges, velocity=velocity, taper=duration(taper, "taper"))
-    module.check(Outline([axes], {}))
-    places = np.zeros(len(samples))
-    if offsets is not None or velocity or module._has_pairs():
-        places = np.ravel(np.asarray([] if offsets is None else offsets, np.float64))
-        if len(places) != len(samples) or not np.isfinite(places).all():
-            raise InputError(f"this mute needs a finite offset for each of the {len(samples)} traces", "offsets")
-    return module._muted(samples, axes, places, places).reshape(np.shape(traces))
-
-
-def _edge(seconds: Any, name: str) -> Any:
-    if not np.iterable(seconds):
-        return duration(seconds, name)
-    if any(np.shape(pair) != (2,) for pair in seconds):
-        raise InputError(f"{name} must be a time or pairs of offset and time, not {seconds!r}", name)
-    return [(offset, duration(time, name)) for offset, time in seconds]
-
-
 def _fade_in(samples: Samples, starts: Floats, taper: float) -> None:
     """In place, zero each trace before its start and raise it over the taper. Both are in samples."""
     reach = int(np.clip(np.ceil(starts.max() + taper) + 1, 0, samples.shape[1]))
     since = np.round(np.arange(reach) - starts[:, None], 6)
     ramp = np.clip(since / taper, 0, 1) if taper else since >= 0
     samples[:, :reach] *= np.sin(np.float32(np.pi / 2) * ramp.astype(np.float32)) ** 2
+
+
+@adapted(Mute, "traces, dt, top, bottom, ...")
+def mute(module: Mute, traces: ArrayLike, dt: float, offsets: ArrayLike | None = None, t0: float = 0.0) -> Samples:
+    """`offsets` are in metres, one for each trace."""
+    if offsets is None and (module.velocity or module._has_pairs()):
+        raise InputError("this mute needs offsets, one for each trace", "offsets")
+    return applied(
+        module, traces, dt, t0, None if offsets is None else {"offset": per_trace(offsets, traces, "offsets")}
+    )

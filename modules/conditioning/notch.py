@@ -1,13 +1,12 @@
 """Removing hum."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import ArrayLike
 
+from seisflow.arrays.functions import array_function
 from seisflow.authoring import Axes, Frequency, InputError, Module, Outline, Samples, Step, Traces, each_trace, param
 
-from .._numerics.arguments import declared, on_axes
 from .._numerics.filtering import Filter
 
 MAX_NOTCHES = 200
@@ -67,10 +66,4 @@ class Notch(Module):
         return lambda samples: samples - overhang * hum(samples)
 
 
-def notch(
-    traces: ArrayLike, dt: float, frequency: float | Sequence[float], width: float = 2, harmonics: int = 1
-) -> Samples:
-    """Remove tones from traces with time last. `dt` is in seconds, and `frequency` and `width` in Hz."""
-    samples, axes = on_axes(traces, dt)
-    module = declared(Notch, frequency=frequency, width=width, harmonics=harmonics)
-    return module._operator(axes)(samples).reshape(np.shape(traces))
+notch = array_function(Notch, "traces, dt, frequency, width, harmonics")

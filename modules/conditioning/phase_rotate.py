@@ -1,13 +1,9 @@
 """Constant phase rotation."""
 
-import numpy as np
-from numpy.typing import ArrayLike
-
-from seisflow.authoring import Module, Samples, Step, Traces, each_trace, param
+from seisflow.arrays.functions import array_function
+from seisflow.authoring import Module, Step, Traces, each_trace, param
 
 from .._numerics.analytic import rotate_phase
-from .._numerics.arguments import declared
-from .._numerics.arrays import as_traces
 
 
 class PhaseRotate(Module):
@@ -29,6 +25,4 @@ class PhaseRotate(Module):
         return each_trace(step.input, lambda block: rotate_phase(block.samples, self.angle))
 
 
-def phase_rotate(traces: ArrayLike, angle: float) -> Samples:
-    """Add `angle`, in degrees, to the phase of traces with time last."""
-    return rotate_phase(as_traces(traces), declared(PhaseRotate, angle=angle).angle).reshape(np.shape(traces))
+phase_rotate = array_function(PhaseRotate, "traces, angle")

@@ -7,9 +7,11 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from seisflow.arrays.functions import adapted
+from seisflow.arrays.inputs import seconds
+from seisflow.arrays.running import applied
 from seisflow.authoring import Axes, Duration, InputError, Module, Outline, Samples, Step, Traces, each_trace, param
 
-from .._numerics.arguments import declared, duration, on_axes
 from .._numerics.filtering import Filter
 from .._numerics.sinc import interpolate, windowed_sinc
 
@@ -50,13 +52,6 @@ class Resample(Module):
         return replace(old, n_samples=math.floor((old.n_samples - 1) * old.dt / dt + 1e-6) + 1, dt=dt)
 
 
-def resample(traces: ArrayLike, old_dt: float, dt: float) -> Samples:
-    """Traces (time last) sampled every `old_dt` seconds, at the new interval `dt`."""
-    samples, old = on_axes(traces, old_dt)
-    new = declared(Resample, dt=duration(dt, "dt"))._axes(old)
-    return _operator(old, new)(samples).reshape(*np.shape(traces)[:-1], new.n_samples)
-
-
 def _operator(old: Axes, new: Axes) -> Callable[[Samples], Samples]:
     n, ratio = old.n_samples, round(new.dt / old.dt, 12)
     cut = 0.9 / ratio if ratio > 1 else 1.0
@@ -72,3 +67,9 @@ def _operator(old: Axes, new: Axes) -> Callable[[Samples], Samples]:
         return interpolate(doubled, np.round(2 * ratio * np.arange(new.n_samples), 6))
 
     return operator
+
+
+@adapted(Resample, "traces, old_dt, dt")
+def resample(module: Resample, traces: ArrayLike, old_dt: float) -> Samples:
+    """The traces are sampled every `old_dt` seconds."""
+    return applied(module, traces, seconds(old_dt, "dt"))

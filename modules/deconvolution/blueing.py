@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import ArrayLike
 
+from seisflow.arrays.functions import array_function
 from seisflow.authoring import (
     Axes,
     Floats,
@@ -12,7 +12,6 @@ from seisflow.authoring import (
     InputError,
     Module,
     Outline,
-    Samples,
     Step,
     StepName,
     TimeWindow,
@@ -21,13 +20,13 @@ from seisflow.authoring import (
     param,
 )
 
-from .._earth.tie import FEWEST_SAMPLES, overlap, span_of
-from .._earth.well import as_impedance, log_of, reflectivity_slope, resampled
-from .._numerics.arrays import as_traces
+from .._earth.tie import FEWEST_SAMPLES, overlap
+from .._earth.well import log_of, reflectivity_slope, resampled
+from .._numerics.band import check_band
 from .._numerics.filtering import Filter, trapezoid
 from .._numerics.spectra import band_edges
-from .._numerics.wavelet_estimation import estimated_wavelet, scanned_power, summed_power, usual_half
-from .._numerics.wavelets import check_corners, to_spectrum
+from .._numerics.wavelet_estimation import estimated_wavelet, scanned_power, usual_half
+from .._numerics.wavelets import to_spectrum
 
 STEEPEST = 3
 
@@ -63,7 +62,11 @@ class Blueing(Module):
     prewhitening: float = param("A share of the peak power, which limits the gain.", default=0.01, ge=1e-8, le=1)
 
     def check(self, step: Outline) -> None:
-        _check(step.input, self.well is not None, self.slope, self.corners)
+        if (self.well is None) == (self.slope is None):
+            raise InputError("give either a well or a slope, such as 0.6", "slope" if self.well else "well")
+        if step.input.n_samples < FEWEST_SAMPLES:
+            raise InputError(f"a spectrum needs {FEWEST_SAMPLES} samples, and the traces have {step.input.n_samples}")
+        check_band(self.corners, step.input)
         if self.design:
             self.design.slice(step.input, "design", FEWEST_SAMPLES)
 
@@ -85,47 +88,6 @@ class Blueing(Module):
         step.note("slope", round(slope, 3))
         step.note("corners", ", ".join(f"{corner:.3g}" for corner in corners) + " Hz")
         return each_trace(data, lambda block: shaping(block.samples))
-
-
-def blueing(
-    traces: ArrayLike,
-    dt: float,
-    well: ArrayLike | None = None,
-    *,
-    slope: float | None = None,
-    corners: Sequence[float] | None = None,
-    design: tuple[float, float] | None = None,
-    prewhitening: float = 0.01,
-    t0: float = 0.0,
-) -> Samples:
-    """Blue traces with time last. `well` is impedance at the same times, 0 or NaN beyond the log.
-
-    `dt`, `design` and `t0` are in seconds, and `corners` in Hz.
-    """
-    samples = as_traces(traces)
-    axes = Axes(samples.shape[1], dt, t0)
-    _check(axes, well is not None, slope, corners)
-    if not 1e-8 <= prewhitening <= 1:
-        raise InputError(f"prewhitening must be from 1e-08 to 1, not {prewhitening}", "prewhitening")
-    span, log = span_of(design, axes, "design"), None
-    if well is not None:
-        log = as_impedance(well, axes.n_samples, "well")
-        log = log[overlap(log, span, axes)]
-    power = summed_power(samples[:, span], usual_half(dt))
-    result = _design(power, axes, log, slope, corners, prewhitening)[0](samples) if power.any() else samples.copy()
-    return result.reshape(np.shape(traces))
-
-
-def _check(axes: Axes, has_well: bool, slope: float | None, corners: Sequence[float] | None) -> None:
-    if has_well == (slope is not None):
-        raise InputError("give either a well or a slope, such as 0.6", "slope" if has_well else "well")
-    if slope is not None and not abs(slope) <= STEEPEST:
-        raise InputError(f"slope must be from −{STEEPEST} to {STEEPEST}, not {slope}", "slope")
-    if axes.n_samples < FEWEST_SAMPLES:
-        raise InputError(f"a spectrum needs {FEWEST_SAMPLES} samples, and the traces have {axes.n_samples}")
-    if corners is not None:
-        check_corners(corners)
-        axes.check_frequency("corners", *corners)
 
 
 def _design(
@@ -153,3 +115,6 @@ def _design(
         raise InputError(f"the data has no signal within the corners {list(corners)}", "corners")
     gain *= np.sqrt(power.sum() / kept)
     return Filter.from_response(lambda f: np.interp(f, frequencies, gain), axes.n_samples, axes.dt), slope, corners
+
+
+blueing = array_function(Blueing, "traces, dt, well")

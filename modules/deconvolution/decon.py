@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
+from seisflow.arrays.functions import array_function
 from seisflow.authoring import (
     Axes,
     Block,
@@ -25,7 +26,6 @@ from seisflow.authoring import (
 )
 
 from .._geometry.lines import lines_of
-from .._numerics.arguments import declared, duration, on_axes, time_window
 from .._numerics.levinson import solve_toeplitz
 
 MAX_LENGTH = 10_000
@@ -107,32 +107,6 @@ gapped: {module: decon, length: 120ms, gap: 24ms, prewhitening: 0.01, design: [0
         return _Wiener(length, gap, self.prewhitening, window)
 
 
-def decon(
-    traces: ArrayLike,
-    dt: float,
-    length: float = 0.1,
-    gap: float | None = None,
-    prewhitening: float = 0.001,
-    design: tuple[float, float] | None = None,
-    *,
-    per: Literal["trace", "all"] = "trace",
-    t0: float = 0.0,
-) -> Samples:
-    """Wiener deconvolution of traces with time last. Times are in seconds; with no `gap` it is spiking."""
-    samples, axes = on_axes(traces, dt, t0)
-    module = declared(
-        Decon,
-        length=duration(length, "length"),
-        gap=duration(dt if gap is None else gap, "gap"),
-        prewhitening=prewhitening,
-        design=time_window(design, "design"),
-        per=per,
-    )
-    wiener = module._wiener(axes)
-    lags = wiener.lags(samples) if per == "trace" else wiener.pooled(samples, np.zeros(len(samples), bool))
-    return wiener.apply(samples, lags).reshape(np.shape(traces))
-
-
 @dataclass(frozen=True)
 class _Wiener:
     """The operator, in samples."""
@@ -170,3 +144,6 @@ class _Wiener:
         tiles = new_tile(samples.shape[1] + SPARE), new_tile(self.length)
         subtract_prediction(np.ascontiguousarray(samples), filters, self.gap, *tiles, result)
         return result
+
+
+decon = array_function(Decon, "traces, dt, length, gap, prewhitening, design")

@@ -1,11 +1,8 @@
 """Nonstationary deconvolution."""
 
-from collections.abc import Sequence
 from typing import Literal
 
-import numpy as np
-from numpy.typing import ArrayLike
-
+from seisflow.arrays.functions import array_function
 from seisflow.authoring import (
     Axes,
     Duration,
@@ -13,14 +10,12 @@ from seisflow.authoring import (
     InputError,
     Module,
     Outline,
-    Samples,
     Step,
     Traces,
     each_trace,
     param,
 )
 
-from .._numerics.arguments import declared, duration, on_axes
 from .._numerics.band import check_band
 from ._gabor import Gabor
 
@@ -76,23 +71,4 @@ class GaborDecon(Module):
         return Gabor(axes, window, span, self.smoothing, self.prewhitening, self.phase == "minimum", self.corners)
 
 
-def gabor_decon(
-    traces: ArrayLike,
-    dt: float,
-    window: float = 0.4,
-    smoothing: float = 10,
-    span: float | None = None,
-    prewhitening: float = 1e-5,
-    phase: str = "minimum",
-    corners: Sequence[float] | None = None,
-    *,
-    t0: float = 0.0,
-) -> Samples:
-    """Gabor deconvolution of traces with time last. Times are in seconds and frequencies in Hz."""
-    samples, axes = on_axes(traces, dt, t0)
-    lengths = {"window": duration(window, "window"), "span": duration(span, "span")}
-    module = declared(
-        GaborDecon, **lengths, smoothing=smoothing, prewhitening=prewhitening, phase=phase, corners=corners
-    )
-    module.check(Outline([axes], {}))
-    return module._operator(axes)(samples).reshape(np.shape(traces))
+gabor_decon = array_function(GaborDecon, "traces, dt, window, smoothing, span, prewhitening, phase, corners")

@@ -1,13 +1,14 @@
 """Stabilised inverse Q filtering."""
 
 import math
-from collections.abc import Sequence
 from typing import Annotated, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field
 
+from seisflow.arrays.functions import adapted
+from seisflow.arrays.running import applied
 from seisflow.authoring import (
     Axes,
     Decibels,
@@ -26,7 +27,6 @@ from seisflow.authoring import (
 )
 
 from .._earth.operator_sets import check_operators, only_set
-from .._numerics.arrays import as_traces
 from .._numerics.spectra import transform_length
 from .._numerics.time_variant import TimeVariantFilter
 from .._numerics.wavelets import from_spectrum
@@ -37,6 +37,7 @@ Layers = tuple[Floats, Floats]
 
 LOWEST_Q = 5
 HIGHEST_GAIN = 80
+_UNUSED_BY = {"gain_limit": "phase", "reference": "amplitude"}
 _NODE_STEP = 0.08  # of t*, in samples; between nodes the response is then within 0.3% of the exact one
 _MOST_TSTAR = 250  # samples
 _ROLL_OFF = 0.1  # of the band, below Nyquist
@@ -77,7 +78,7 @@ class InverseQ(Module):
     mode: Mode = param("What to correct.", default="both")
 
     def check(self, step: Outline) -> None:
-        for name, unused_by in (("gain_limit", "phase"), ("reference", "amplitude")):
+        for name, unused_by in _UNUSED_BY.items():
             if self.mode == unused_by and getattr(self, name) is not None:
                 raise InputError(f"{name} has no use with mode: {self.mode}", name)
         if isinstance(self.q, StepName):
@@ -104,35 +105,8 @@ class InverseQ(Module):
         return _layers([(time.time(axes), value) for time, value in q] if isinstance(q, list) else q)
 
 
-def inverse_q(
-    traces: ArrayLike,
-    dt: float,
-    q: float | Sequence[tuple[float, float]],
-    gain_limit: float = 30.0,
-    reference: float = 30.0,
-    mode: Mode = "both",
-    t0: float = 0.0,
-) -> Samples:
-    """Inverse Q filter of traces with time last.
-
-    `q` is a number or pairs of (time in seconds, interval Q). `gain_limit` is in dB and `reference` in Hz.
-    """
-    samples = as_traces(traces)
-    if not 0 < gain_limit <= HIGHEST_GAIN:
-        raise InputError(f"gain_limit must be above 0 and at most {HIGHEST_GAIN} dB, not {gain_limit}", "gain_limit")
-    if not 0 < reference < math.inf:
-        raise InputError(f"reference must be a frequency above 0, not {reference}", "reference")
-    if mode not in ("both", "amplitude", "phase"):
-        raise InputError(f"mode must be 'both', 'amplitude' or 'phase', not {mode!r}", "mode")
-    tstar = _tstar(_layers(q), Axes(samples.shape[1], dt, t0))
-    return _filter(tstar, dt, gain_limit, reference, mode)(samples).reshape(np.shape(traces))
-
-
 def _layers(q: ArrayLike) -> Layers:
-    pairs = np.asarray([(0, q)] if np.ndim(q) == 0 else q, np.float64)
-    if pairs.ndim != 2 or pairs.shape[1] != 2 or not len(pairs) or not np.isfinite(pairs).all():
-        raise InputError(f"q must be a finite number, or pairs of a time and a Q, not {q!r}", "q")
-    times, values = pairs.T
+    times, values = np.asarray([(0, q)] if np.ndim(q) == 0 else q, np.float64).T
     if values.min() < LOWEST_Q:
         raise InputError(f"Q must be at least {LOWEST_Q}, not {values.min():g}", "q")
     if (np.diff(times) <= 0).any():
@@ -179,3 +153,10 @@ def _filter(tstar: Floats, dt: float, gain_limit: float, reference: float, mode:
         [taps(np.outer(tstar[some], frequencies)) for some in np.array_split(nodes, len(nodes) // 128 + 1)]
     )
     return TimeVariantFilter(rows, half, nodes, len(tstar), 1e-4)
+
+
+@adapted(InverseQ, "traces, dt, q, gain_limit, reference, mode, t0")
+def inverse_q(module: InverseQ, traces: ArrayLike, dt: float, t0: float = 0.0) -> Samples:
+    # To reach `mode` by position, a caller must give the two before it, used or not.
+    unused = {name: None for name, mode in _UNUSED_BY.items() if module.mode == mode}
+    return applied(module.model_copy(update=unused), traces, dt, t0)

@@ -1,11 +1,12 @@
 """Deconvolution in the frequency domain."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any, Literal
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
+from seisflow.arrays.functions import array_function
 from seisflow.authoring import (
     Axes,
     Floats,
@@ -22,7 +23,6 @@ from seisflow.authoring import (
     param,
 )
 
-from .._numerics.arguments import declared, on_axes, time_window
 from .._numerics.band import band_gains, check_band
 from .._numerics.filtering import Filter
 from .._numerics.spectra import TAPER
@@ -60,7 +60,13 @@ class SpectralDecon(Module):
     phase: Literal["zero", "minimum"] = param("Phase of the estimated wavelet.", default="zero")
 
     def check(self, step: Outline) -> None:
-        self._check(step.input, self.wavelet is not None)
+        check_band(self.corners, step.input)
+        if self.wavelet is None:
+            step.input.check_frequency("smoothing", self.smoothing)
+            self._windows(step.input)
+        for name, usual in (("design", None), ("smoothing", _USUAL_SMOOTHING), ("phase", "zero")):
+            if self.wavelet is not None and getattr(self, name) != usual:
+                raise InputError(f"{name} is for estimating a wavelet, and one is given", name)
 
     def run(self, step: Step) -> Traces:
         axes = step.input.axes
@@ -77,15 +83,6 @@ class SpectralDecon(Module):
             spectrum = _given(wavelet.read(0, 1).samples[0], wavelet.axes)
         operator = self._filter(spectrum, axes)
         return each_trace(step.input, lambda block: operator(block.samples))
-
-    def _check(self, axes: Axes, has_wavelet: bool) -> None:
-        check_band(self.corners, axes)
-        if not has_wavelet:
-            axes.check_frequency("smoothing", self.smoothing)
-            self._windows(axes)
-        for name, usual in (("design", None), ("smoothing", _USUAL_SMOOTHING), ("phase", "zero")):
-            if has_wavelet and getattr(self, name) != usual:
-                raise InputError(f"{name} is for estimating a wavelet, and one is given", name)
 
     def _windows(self, axes: Axes) -> Windows:
         window = self.design.slice(axes, "design", at_least=8) if self.design else slice(0, axes.n_samples)
@@ -106,39 +103,6 @@ class SpectralDecon(Module):
         )
 
 
-def spectral_decon(
-    traces: ArrayLike,
-    dt: float,
-    wavelet: ArrayLike | None = None,
-    prewhitening: float = 0.01,
-    corners: Sequence[float] | None = None,
-    *,
-    design: tuple[float, float] | None = None,
-    smoothing: float = _USUAL_SMOOTHING,
-    phase: str = "zero",
-    t0: float = 0.0,
-) -> Samples:
-    """Frequency-domain deconvolution of traces with time last. Times are in seconds and frequencies in Hz.
-
-    A `wavelet` is sampled like the traces, and has an odd number of samples with time zero in the middle.
-    """
-    samples, axes = on_axes(traces, dt, t0)
-    window = time_window(design, "design")
-    module = declared(
-        SpectralDecon, prewhitening=prewhitening, corners=corners, design=window, smoothing=smoothing, phase=phase
-    )
-    module._check(axes, wavelet is not None)
-    if wavelet is None:
-        windows = module._windows(axes)
-        spectrum = module._estimated(windows, windows.power(samples))
-    elif np.ndim(wavelet) != 1 or np.size(wavelet) % 2 == 0:
-        raise InputError(f"a wavelet is one row of an odd number of samples, not {np.shape(wavelet)}", "wavelet")
-    else:
-        rows, own = on_axes(wavelet, dt, -(np.size(wavelet) // 2) * dt)
-        spectrum = _given(rows[0], own)
-    return module._filter(spectrum, axes)(samples).reshape(np.shape(traces))
-
-
 def _given(wavelet: Samples, axes: Axes) -> Spectrum:
     if not wavelet.any():
         raise InputError("the wavelet is all zeros", "wavelet")
@@ -149,3 +113,6 @@ def _given(wavelet: Samples, axes: Axes) -> Spectrum:
         return np.asarray(values * (frequencies <= axes.nyquist * (1 + 1e-9)))
 
     return spectrum
+
+
+spectral_decon = array_function(SpectralDecon, "traces, dt, wavelet, prewhitening, corners")

@@ -1,10 +1,10 @@
 """Time-variant spectral whitening."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import ArrayLike
 
+from seisflow.arrays.functions import array_function
 from seisflow.authoring import (
     Axes,
     Duration,
@@ -20,7 +20,6 @@ from seisflow.authoring import (
     param,
 )
 
-from .._numerics.arguments import declared, duration, on_axes
 from .._numerics.band import band_gains, check_band
 from .._numerics.mutes import with_mutes_of
 from .._numerics.spectra import TAPER
@@ -89,17 +88,4 @@ class Whiten(Module):
         return lambda samples: with_mutes_of(samples, varying(samples))
 
 
-def whiten(
-    traces: ArrayLike,
-    dt: float,
-    corners: Sequence[float] | None = None,
-    window: float | None = 1.0,
-    smoothing: float = 5,
-    prewhitening: float = 0.001,
-) -> Samples:
-    """Whiten traces (time last) by their mean spectra. `dt` and `window` are in seconds, and frequencies in Hz."""
-    samples, axes = on_axes(traces, dt)
-    length = duration(window, "window")
-    module = declared(Whiten, corners=corners, window=length, smoothing=smoothing, prewhitening=prewhitening)
-    windows = module._windows(axes)
-    return module._operator(windows, windows.power(samples), axes)(samples).reshape(np.shape(traces))
+whiten = array_function(Whiten, "traces, dt, corners, window, smoothing, prewhitening")

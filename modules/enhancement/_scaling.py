@@ -1,7 +1,6 @@
 """The design of the wavelet-scaling filter, for the module that stores it and the one that applies it."""
 
 import math
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -9,7 +8,6 @@ from numpy.typing import ArrayLike
 
 from seisflow.authoring import Axes, Floats, Frequency, InputError, Module, Outline, Samples, Step, StepName, param
 
-from .._numerics.arrays import as_traces
 from .._numerics.spectra import band_edges, transform_length
 from .._numerics.wavelet_estimation import (
     check_estimable,
@@ -73,61 +71,6 @@ def _half(span: float, dt: float) -> int:
     return math.ceil(_REACH * span / dt - 1e-3)
 
 
-@dataclass(frozen=True)
-class Scaling:
-    reference: float | None
-    n: int
-    damping: float
-    factor: float | None
-
-    def check(self, dt: float) -> None:
-        if not (0 < dt < math.inf):
-            raise InputError(f"dt must be a number of seconds above 0, not {dt}", "dt")
-        if not self.n >= N:
-            raise InputError(f"n must be at least {N}, not {self.n}", "n")
-        if not 0 < self.damping <= 1:
-            raise InputError(f"damping must be above 0 and at most 1, not {self.damping}", "damping")
-        if self.reference is not None and not 0 < self.reference <= 0.5 / dt:
-            raise InputError(
-                f"{self.reference:g} Hz must be above 0 and at most the Nyquist frequency, {0.5 / dt:g} Hz", "reference"
-            )
-        if self.factor is not None:
-            if not _FACTORS[0] <= self.factor <= _FACTORS[1]:
-                raise InputError("factor must be from {:g} to {:g}, not {}".format(*_FACTORS, self.factor), "factor")
-            if self.reference is not None or self.n != N:
-                raise InputError("a constant factor takes the place of reference and n; leave those out", "factor")
-
-    def response(self, wavelet: WaveletSpectrum, hertz: Floats) -> Spectrum:
-        reference = self.reference or wavelet.peak / 2
-        scale = self.factor or np.interp(hertz, [0, reference, self.n * reference], [0.5, 1, 2])
-        spectrum = wavelet.at(hertz)
-        # Reading the complex spectrum at f / a is the same as reading its amplitude and its unwrapped phase.
-        return np.asarray(spectrum.conj() * wavelet.at(hertz / scale) / (np.abs(spectrum) ** 2 + self.damping))
-
-    def taps(self, wavelet: WaveletSpectrum, dt: float) -> Samples:
-        """The filter for data sampled at `dt`, with time zero in the middle."""
-        if wavelet.peak > 0.5 / dt:
-            raise InputError(
-                f"the wavelet peaks at {wavelet.peak:.4g} Hz, above the data's Nyquist frequency, {0.5 / dt:g} Hz",
-                "wavelet",
-            )
-        half = _half(wavelet.span, dt)
-        hertz = np.linspace(0, 0.5 / dt, transform_length(4 * half) // 2 + 1)
-        return from_spectrum(self.response(wavelet, hertz), half, taper=0.25).astype(np.float32)
-
-
-def centred(samples: ArrayLike, parameter: str) -> Samples:
-    """A plain function's wavelet or filter."""
-    rows = as_traces(samples)
-    if len(rows) != 1 or rows.shape[1] % 2 == 0:
-        raise InputError(
-            f"the {parameter} must be one trace with an odd number of samples and time zero in the middle, "
-            f"not of shape {np.shape(samples)}",
-            parameter,
-        )
-    return np.asarray(rows[0])
-
-
 def only_trace(step: Step, name: str, parameter: str) -> tuple[Samples, Axes]:
     """The wavelet or filter that a parameter names."""
     data = step.result(name)
@@ -149,13 +92,29 @@ class ScalingModule(Module):
         "A constant scale instead of a(f), for comparison.", default=None, ge=_FACTORS[0], le=_FACTORS[1]
     )
 
-    @property
-    def _scaling(self) -> Scaling:
-        return Scaling(self.reference, self.n, self.damping, self.factor)
+    def _response(self, wavelet: WaveletSpectrum, hertz: Floats) -> Spectrum:
+        reference = self.reference or wavelet.peak / 2
+        scale = self.factor or np.interp(hertz, [0, reference, self.n * reference], [0.5, 1, 2])
+        spectrum = wavelet.at(hertz)
+        # Reading the complex spectrum at f / a is the same as reading its amplitude and its unwrapped phase.
+        return np.asarray(spectrum.conj() * wavelet.at(hertz / scale) / (np.abs(spectrum) ** 2 + self.damping))
+
+    def _taps(self, wavelet: WaveletSpectrum, dt: float) -> Samples:
+        """The filter for data sampled at `dt`, with time zero in the middle."""
+        if wavelet.peak > 0.5 / dt:
+            raise InputError(
+                f"the wavelet peaks at {wavelet.peak:.4g} Hz, above the data's Nyquist frequency, {0.5 / dt:g} Hz",
+                "wavelet",
+            )
+        half = _half(wavelet.span, dt)
+        hertz = np.linspace(0, 0.5 / dt, transform_length(4 * half) // 2 + 1)
+        return from_spectrum(self._response(wavelet, hertz), half, taper=0.25).astype(np.float32)
 
     def _filter_axes(self, step: Outline) -> Axes:
         dt = step.input.dt
-        self._scaling.check(dt)
+        step.input.check_frequency("reference", self.reference or 0)
+        if self.factor is not None and (self.reference is not None or self.n != N):
+            raise InputError("a constant factor takes the place of reference and n; leave those out", "factor")
         if self.wavelet:
             given = step.named[self.wavelet]
             half = _half(_span(given.t0, given.t_end, given.dt), dt)
@@ -180,9 +139,9 @@ class ScalingModule(Module):
             if not power.any():
                 return None
             wavelet = WaveletSpectrum(estimated_wavelet(power, data.dt).astype(np.float32), data.dt)
-        taps = self._scaling.taps(wavelet, data.dt)
+        taps = self._taps(wavelet, data.dt)
         hertz = np.linspace(0, data.axes.nyquist, 4097)
-        scaled = np.abs(wavelet.at(hertz) * self._scaling.response(wavelet, hertz))
+        scaled = np.abs(wavelet.at(hertz) * self._response(wavelet, hertz))
         step.note("wavelet", str(wavelet))
         step.note("scaled", _described(hertz, scaled))
         if scaled[-1] > 0.5 * scaled.max():

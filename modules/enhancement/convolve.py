@@ -2,15 +2,12 @@
 
 import math
 
-import numpy as np
-from numpy.typing import ArrayLike
-
-from seisflow.authoring import InputError, Module, Outline, Samples, Step, StepName, Traces, each_trace, param
+from seisflow.arrays.functions import array_function
+from seisflow.authoring import InputError, Module, Outline, Step, StepName, Traces, each_trace, param
 
 from .._numerics import sinc
-from .._numerics.arrays import as_traces
 from .._numerics.filtering import Filter
-from ._scaling import centred, only_trace
+from ._scaling import only_trace
 
 
 class Convolve(Module):
@@ -48,7 +45,4 @@ class Convolve(Module):
         return each_trace(step.input, lambda block: apply(block.samples))
 
 
-def convolve(traces: ArrayLike, filter: ArrayLike) -> Samples:
-    """Traces with time last, convolved with a filter of odd length whose time zero is in the middle."""
-    samples, taps = as_traces(traces), centred(filter, "filter")
-    return Filter(taps, len(taps) // 2, samples.shape[1])(samples).reshape(np.shape(traces))
+convolve = array_function(Convolve, "traces, filter")

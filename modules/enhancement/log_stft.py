@@ -4,11 +4,10 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
-from numpy.typing import ArrayLike
 
+from seisflow.arrays.functions import array_function
 from seisflow.authoring import Decibels, Duration, InputError, Module, Outline, Samples, Step, Traces, each_trace, param
 
-from .._numerics.arrays import as_traces
 from .._numerics.spectra import gaussian_taper, transform_length
 
 LOWEST_FLOOR = -300.0  # dB; float64's round-off, which is all that bounds the logarithm when there is no floor
@@ -67,19 +66,6 @@ class LogStft(Module):
         return _Frames.choose(n_samples, window, self.hop.samples(dt, "hop") if self.hop else None)
 
 
-def log_stft(
-    traces: ArrayLike, window: int | Literal["auto"] | None = "auto", hop: int | None = None, floor: float | None = -60
-) -> Samples:
-    """The logarithmic transform of traces with time last. `window` and `hop` are in samples, `floor` in dB."""
-    samples = as_traces(traces)
-    for name, value in (("window", None if window == "auto" else window), ("hop", hop)):
-        if value is not None and not (isinstance(value, int | np.integer) and value >= 1):
-            raise InputError(f"{name} must be a whole number of samples, at least 1, not {value!r}", name)
-    if floor is not None and not LOWEST_FLOOR <= floor < 0:
-        raise InputError(f"floor must be below 0 dB and at least {LOWEST_FLOOR:g} dB, not {floor}", "floor")
-    return _log_stft(samples, _Frames.choose(samples.shape[1], window, hop), floor).reshape(np.shape(traces))
-
-
 @dataclass(frozen=True)
 class _Frames:
     """`half` is 0 for one transform of the whole trace."""
@@ -132,3 +118,6 @@ def _log_stft(samples: Samples, frames: _Frames, floor: float | None) -> Samples
             overlap_add(irfft(spectra), first, count, hop, taper, totals)
         np.multiply(totals[:, half : half + n], share, out=out, casting="same_kind")
     return result
+
+
+log_stft = array_function(LogStft, "traces, window, hop, floor", bare="samples")

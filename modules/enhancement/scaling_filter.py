@@ -1,10 +1,13 @@
 """The filter of wavelet scaling, as a result of its own."""
 
-from numpy.typing import ArrayLike
+import numpy as np
 
+from seisflow.arrays.functions import adapted
+from seisflow.arrays.inputs import data_set
+from seisflow.arrays.running import computed
 from seisflow.authoring import Axes, InMemory, InputError, Outline, Samples, Step, Traces
 
-from ._scaling import DAMPING, N, Scaling, ScalingModule, WaveletSpectrum, centred
+from ._scaling import ScalingModule
 
 
 class ScalingFilter(ScalingModule):
@@ -29,15 +32,9 @@ class ScalingFilter(ScalingModule):
         return InMemory(taps, step.input.dt, -(len(taps) // 2) * step.input.dt)
 
 
-def scaling_filter(
-    wavelet: ArrayLike,
-    dt: float,
-    reference: float | None = None,
-    n: int = N,
-    damping: float = DAMPING,
-    factor: float | None = None,
-) -> Samples:
-    """The scaling filter of a wavelet. Both are sampled every `dt` seconds and have time zero in the middle."""
-    scaling = Scaling(reference, n, damping, factor)
-    scaling.check(dt)
-    return scaling.taps(WaveletSpectrum(centred(wavelet, "wavelet"), dt), dt)
+@adapted(ScalingFilter, "wavelet, dt, reference, n, damping, factor")
+def scaling_filter(module: ScalingFilter, dt: float) -> Samples:
+    """The wavelet and its filter are sampled every `dt` seconds, and have time zero in the middle."""
+    if module.wavelet is None:
+        raise InputError("give the wavelet to scale", "wavelet")
+    return np.asarray(computed(module, data_set([0], dt)).samples[0])

@@ -1,11 +1,9 @@
 """Virtual resolution enhancement."""
 
 import numpy as np
-from numpy.typing import ArrayLike
 
+from seisflow.arrays.functions import array_function
 from seisflow.authoring import Duration, InputError, Module, Outline, Samples, Step, Traces, each_trace, param
-
-from .._numerics.arrays import as_traces
 
 MAX_POWER = 100
 
@@ -35,7 +33,13 @@ class Vre(Module):
     step: Duration = param("Distance between windows, at most `window`.", default="1 sample")
 
     def check(self, step: Outline) -> None:
-        _check(step.input.n_samples, *self._lengths(step.input.dt))
+        (window, hop), n = self._lengths(step.input.dt), step.input.n_samples
+        if window > n:
+            raise InputError(f"a window of {window} samples is longer than the traces, which have {n}", "window")
+        if hop > window:
+            raise InputError(
+                f"a step of {hop} samples is longer than the window, {window}, and would leave gaps", "step"
+            )
 
     def run(self, step: Step) -> Traces:
         window, hop = self._lengths(step.input.dt)
@@ -43,25 +47,6 @@ class Vre(Module):
 
     def _lengths(self, dt: float) -> tuple[int, int]:
         return self.window.samples(dt, "window"), self.step.samples(dt, "step")
-
-
-def vre(traces: ArrayLike, window: int = 40, power: float = 1.8, step: int = 1) -> Samples:
-    """Virtual resolution enhancement of traces with time last. `window` and `step` are in samples."""
-    samples = as_traces(traces)
-    if not 1 <= power <= MAX_POWER:
-        raise InputError(f"power must be from 1 to {MAX_POWER}, not {power}", "power")
-    for name, value in (("window", window), ("step", step)):
-        if not isinstance(value, int | np.integer) or value < 1:
-            raise InputError(f"{name} must be a whole number of samples, at least 1, not {value!r}", name)
-    _check(samples.shape[1], window, step)
-    return _vre(samples, int(window), float(power), int(step)).reshape(np.shape(traces))
-
-
-def _check(n_samples: int, window: int, step: int) -> None:
-    if window > n_samples:
-        raise InputError(f"a window of {window} samples is longer than the traces, which have {n_samples}", "window")
-    if step > window:
-        raise InputError(f"a step of {step} samples is longer than the window, {window}, and would leave gaps", "step")
 
 
 def _vre(samples: Samples, window: int, power: float, step: int) -> Samples:
@@ -73,3 +58,6 @@ def _vre(samples: Samples, window: int, power: float, step: int) -> Samples:
     out = np.empty_like(samples)
     sharpen(samples, window, power, used, 1 / (opened[window:] - opened[:-window]), out)
     return out
+
+
+vre = array_function(Vre, "traces, window, power, step", bare="samples")

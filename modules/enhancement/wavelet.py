@@ -2,11 +2,14 @@
 
 import math
 from collections.abc import Callable
-from typing import Literal, get_args
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from seisflow.arrays.functions import adapted
+from seisflow.arrays.inputs import as_traces, data_set
+from seisflow.arrays.running import computed
 from seisflow.authoring import (
     Axes,
     Duration,
@@ -28,14 +31,12 @@ from seisflow.authoring import (
 from seisflow.formats.opening import companions, open_traces
 from seisflow.formats.overrides import Overrides
 
-from .._numerics.arrays import as_traces
 from .._numerics.wavelet_estimation import (
     FEWEST_SAMPLES,
     check_estimable,
     estimated_wavelet,
     fit_generalized,
     scanned_power,
-    summed_power,
     usual_half,
 )
 from .._numerics.wavelets import LONGEST, Analytic
@@ -118,7 +119,10 @@ sharp:  {module: wavelet_scale, wavelet: source}"""
     def check(self, step: Outline) -> Axes:
         if self.path and self.kind:
             raise InputError("a wavelet is read from path or made by kind, not both", "kind")
-        _refuse_unused(self._kind, **{name: value for name, value in self if name not in ("kind", "path", "table")})
+        used = _USES[self._kind]
+        for name, value in self:
+            if value is not None and name not in (*used, "kind", "path", "table"):
+                raise InputError(f"{name} is not used by a {self._kind} wavelet, which takes {', '.join(used)}", name)
         if self.path:
             return self._from_time_zero(_read(self.path).axes)
         data = step.input if step.inputs else None
@@ -157,7 +161,8 @@ sharp:  {module: wavelet_scale, wavelet: source}"""
         return self.window.slice(axes, "window", FEWEST_SAMPLES) if self.window else slice(None)
 
     def _analytic(self) -> Analytic:
-        return _analytic(self._kind, self.frequency, self.corners, self.phase)
+        frequency, corners = self.frequency or Analytic.frequency, self.corners or Analytic.corners
+        return Analytic(self._kind, frequency, corners, self.phase == "minimum")
 
     def _sampling(self, data: Axes | None) -> tuple[float, int]:
         """The sample interval, and the samples to each side of time zero."""
@@ -179,54 +184,6 @@ sharp:  {module: wavelet_scale, wavelet: source}"""
         if self.kind == "generalized":
             step.note("fit", "u = {:.3g}, f₀ = {:.4g} Hz".format(*fit_generalized(power, data.dt)))
         return estimated_wavelet(power, data.dt, half if self.length else None, self._kind, self.phase or "zero")
-
-
-def wavelet(
-    traces: ArrayLike | None = None,
-    dt: float = math.nan,
-    kind: Kind = "smoothed",
-    *,
-    phase: Phase | None = None,
-    length: int | None = None,
-    frequency: float | None = None,
-    corners: tuple[float, float, float, float] | None = None,
-) -> Samples:
-    """A wavelet sampled every `dt` seconds, with time zero in the middle of its 2·(length // 2) + 1 samples.
-
-    >>> estimate = wavelet(traces[:, 250:500], 0.004, "generalized")
-    >>> ricker = wavelet(dt=0.002, kind="ricker", frequency=30)
-    """
-    if not 0 < dt < math.inf:
-        raise InputError(f"dt must be a number of seconds above 0, not {dt}", "dt")
-    for name, value, allowed in (("kind", kind, get_args(Kind)), ("phase", phase or "zero", get_args(Phase))):
-        if value not in allowed:
-            raise InputError(f"{name} must be one of {', '.join(allowed)}, not {value!r}", name)
-    _refuse_unused(kind, phase=phase, frequency=frequency, corners=corners)
-    if (traces is not None) != (kind in _ESTIMATED):
-        raise InputError(f"a {kind} wavelet {'needs' if traces is None else 'takes no'} traces", "traces")
-    if traces is None:
-        analytic = _analytic(kind, frequency, corners, phase)
-        return analytic.sampled(dt, _half(analytic, dt, length)).astype(np.float32)
-    half = _half(None, dt, length)
-    power = summed_power(as_traces(traces), half)
-    if not power.any():
-        raise InputError("the traces have no energy", "traces")
-    return estimated_wavelet(power, dt, half if length else None, kind, phase or "zero").astype(np.float32)
-
-
-def _refuse_unused(kind: str, /, **given: object) -> None:
-    for name, value in given.items():
-        if value is not None and name not in _USES[kind]:
-            raise InputError(f"{name} is not used by a {kind} wavelet, which takes {', '.join(_USES[kind])}", name)
-
-
-def _analytic(kind: str, frequency: float | None, corners: tuple[float, ...] | None, phase: str | None) -> Analytic:
-    return Analytic(
-        kind,
-        Analytic.frequency if frequency is None else frequency,
-        Analytic.corners if corners is None else tuple(corners),
-        phase == "minimum",
-    )
 
 
 def _half(analytic: Analytic | None, dt: float, length: int | None) -> int:
@@ -257,3 +214,11 @@ def _read_text(file: InputFile) -> Traces:
     if dt <= 0 or uneven.any():
         raise table.error(int(uneven.argmax()) + 1, "the times must rise in even steps")
     return InMemory(as_traces(table["amplitude"]), dt, float(times[0]))
+
+
+@adapted(Wavelet, "traces, dt, kind, *, phase, length, frequency, corners", bare="samples")
+def wavelet(module: Wavelet, traces: ArrayLike | None = None, dt: float = math.nan) -> Samples:
+    """The result is sampled every `dt` seconds, with time zero in the middle. An analytic one takes no traces."""
+    if (traces is not None) != (module._kind in _ESTIMATED):
+        raise InputError(f"a {module._kind} wavelet {'needs' if traces is None else 'takes no'} traces", "traces")
+    return np.asarray(computed(module, data_set([0] if traces is None else traces, dt)).samples[0])

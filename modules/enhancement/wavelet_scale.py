@@ -1,14 +1,10 @@
 """Frequency-dependent wavelet scaling."""
 
-import numpy as np
-from numpy.typing import ArrayLike
+from seisflow.arrays.functions import array_function
+from seisflow.authoring import Outline, Step, Traces, each_trace
 
-from seisflow.authoring import Outline, Samples, Step, Traces, each_trace
-
-from .._numerics.arrays import as_traces
 from .._numerics.filtering import Filter
-from .._numerics.wavelet_estimation import estimated_wavelet, summed_power, usual_half
-from ._scaling import DAMPING, N, Scaling, ScalingModule, WaveletSpectrum, centred
+from ._scaling import ScalingModule
 
 
 class WaveletScale(ScalingModule):
@@ -49,25 +45,4 @@ class WaveletScale(ScalingModule):
         return each_trace(step.input, lambda block: scale(block.samples))
 
 
-def wavelet_scale(
-    traces: ArrayLike,
-    dt: float,
-    wavelet: ArrayLike | None = None,
-    reference: float | None = None,
-    n: int = N,
-    damping: float = DAMPING,
-    factor: float | None = None,
-) -> Samples:
-    """Wavelet scaling of traces with time last, sampled every `dt` seconds. `reference` is in Hz.
-
-    `wavelet` has the same sampling, an odd length and its time zero in the middle.
-    """
-    samples, scaling = as_traces(traces), Scaling(reference, n, damping, factor)
-    scaling.check(dt)
-    if wavelet is None:
-        power = summed_power(samples, usual_half(dt))
-        if not power.any():
-            return samples.reshape(np.shape(traces)).copy()
-        wavelet = estimated_wavelet(power, dt)
-    taps = scaling.taps(WaveletSpectrum(centred(wavelet, "wavelet"), dt), dt)
-    return Filter(taps, len(taps) // 2, samples.shape[1])(samples).reshape(np.shape(traces))
+wavelet_scale = array_function(WaveletScale, "traces, dt, wavelet, reference, n, damping, factor")

@@ -18,18 +18,6 @@ def check_velocities(velocities: ArrayLike, parameter: str) -> None:
         raise InputError(f"a velocity of {wrong[0]:g} m/s is under the limit of {SLOWEST:g} m/s", parameter)
 
 
-def check_stretch(limit: float | None) -> None:
-    if limit is not None and not 1 < limit <= MAX_STRETCH:
-        raise InputError(f"stretch_mute must be above 1 and at most {MAX_STRETCH}, not {limit}", "stretch_mute")
-
-
-def as_offsets(offsets: ArrayLike, count: int) -> Floats:
-    values = np.asarray(offsets, np.float64).ravel()
-    if len(values) != count or not np.isfinite(values).all():
-        raise InputError(f"offsets must be {count} finite numbers, one for each trace, not {len(values)}", "offsets")
-    return values
-
-
 def require_offsets(data: Traces) -> None:
     if not any(headers["offset"].any() for headers in data.header_chunks()):
         raise InputError(

@@ -5,6 +5,9 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
+from seisflow.arrays.functions import adapted
+from seisflow.arrays.inputs import data_set, per_trace
+from seisflow.arrays.step import Computed
 from seisflow.authoring import (
     Axes,
     Block,
@@ -21,8 +24,7 @@ from seisflow.authoring import (
     param,
 )
 
-from .._numerics.arrays import as_traces
-from ._moveout import MAX_STRETCH, STRETCH_MUTE, as_offsets, check_stretch, corrected, require_offsets
+from ._moveout import MAX_STRETCH, STRETCH_MUTE, corrected, require_offsets
 from ._velocities import Velocities
 
 Pairs = list[tuple[Duration, Velocity]]
@@ -64,11 +66,14 @@ flat:  {module: nmo, velocity: [[0s, 1800], [1s, 2107], [2s, 2425]]}"""
         self._velocities(step.input)
 
     def run(self, step: Step) -> Traces:
-        data, axes, unit = step.input, step.input.axes, step.input.meta.metres_per_unit
-        require_offsets(data)
-        velocities = self._velocities(axes)
+        require_offsets(step.input)
+        velocities = self._velocities(step.input.axes)
         if len(velocities.cdps) > 1:
-            _check_cdps(step, data, velocities)
+            _check_cdps(step, step.input, velocities)
+        return self._corrected(step.input, velocities)
+
+    def _corrected(self, data: Traces, velocities: Velocities) -> Traces:
+        axes, unit = data.axes, data.meta.metres_per_unit
 
         def correct(block: Block) -> Samples:
             cdps, rows = np.unique(np.clip(block.headers["cdp"], *velocities.cdps[[0, -1]]), return_inverse=True)
@@ -88,28 +93,6 @@ flat:  {module: nmo, velocity: [[0s, 1800], [1s, 2107], [2s, 2425]]}"""
         )
 
 
-def nmo(
-    traces: ArrayLike,
-    dt: float,
-    offsets: ArrayLike,
-    velocity: ArrayLike,
-    stretch_mute: float | None = 1.5,
-    inverse: bool = False,
-    t0: float = 0.0,
-) -> Samples:
-    """Normal moveout of traces with time last, at `offsets` in metres. `dt` and `t0` are in seconds.
-
-    `velocity` is a constant in m/s, or pairs of time and velocity.
-    """
-    samples = as_traces(traces)
-    axes = Axes(samples.shape[1], dt, t0)
-    check_stretch(stretch_mute)
-    pairs = np.asarray(velocity, np.float64)
-    speeds = Velocities.from_pairs({0: pairs if pairs.ndim else np.array([[0, pairs]])}).at(np.zeros(1), axes.times)
-    distances, rows = as_offsets(offsets, len(samples)), np.zeros(len(samples), np.int64)
-    return corrected(samples, axes, distances, speeds, rows, stretch_mute, bool(inverse)).reshape(np.shape(traces))
-
-
 def _check_cdps(step: Step, data: Traces, velocities: Velocities) -> None:
     """Velocities numbered for another line would be held at one end without a word."""
     low, high = math.inf, -math.inf
@@ -121,3 +104,12 @@ def _check_cdps(step: Step, data: Traces, velocities: Velocities) -> None:
     if not (low or high):
         raise InputError("the velocities vary by CDP, and cdp is 0 in every trace", "velocity")
     step.warn(f"the velocities are at cdp {first:g} to {last:g} and the traces at {low} to {high}; the nearest is used")
+
+
+@adapted(Nmo, "traces, dt, offsets, velocity, stretch_mute, inverse, t0")
+def nmo(module: Nmo, traces: ArrayLike, dt: float, offsets: ArrayLike, t0: float = 0.0) -> Samples:
+    """`offsets` are in metres, one for each trace, and may all be zero."""
+    data = data_set(traces, dt, t0, {"offset": per_trace(offsets, traces, "offsets")})
+    if len((velocities := module._velocities(data.axes)).cdps) > 1:
+        raise InputError("velocities by CDP need headers, which seisflow.apply takes", "velocity")
+    return Computed(module._corrected(data, velocities)).samples.reshape(np.shape(traces))

@@ -5,6 +5,9 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
+from seisflow.arrays.functions import adapted
+from seisflow.arrays.inputs import data_set, per_trace
+from seisflow.arrays.running import computed
 from seisflow.authoring import (
     Axes,
     Block,
@@ -24,13 +27,10 @@ from seisflow.authoring import (
     with_headers,
 )
 
-from .._numerics.arrays import as_traces
 from ._keys import gathers_by, listed
 from ._moveout import (
     MAX_STRETCH,
     STRETCH_MUTE,
-    as_offsets,
-    check_stretch,
     check_velocities,
     corrected,
     require_offsets,
@@ -87,30 +87,9 @@ spectra: {module: semblance, velocities: [1400, 3200]}"""
         return with_attrs(labelled, quantity={"name": "Semblance", "unit": "", "range": [0, 1]})
 
 
-def semblance(
-    traces: ArrayLike,
-    dt: float,
-    offsets: ArrayLike,
-    velocities: tuple[float, float] = (1400, 5000),
-    step: float = 25,
-    window: float | None = None,
-    stretch_mute: float | None = 1.5,
-    t0: float = 0.0,
-) -> Samples:
-    """The velocity spectrum of one gather. Row n is for `velocities[0]` + n·`step`, in m/s.
-
-    `offsets` are in metres. `dt`, `t0` and `window`, which is 10 samples by default, are in seconds.
-    """
-    samples = as_traces(traces)
-    axes = Axes(samples.shape[1], dt, t0)
-    check_stretch(stretch_mute)
-    half = _half_window(10 * dt if window is None else window, axes)
-    return _semblance(samples, axes, as_offsets(offsets, len(samples)), _trials(velocities, step), half, stretch_mute)
-
-
 def _trials(velocities: tuple[float, float], step: float) -> Floats:
     check_velocities(velocities, "velocities")
-    if np.shape(velocities) != (2,) or velocities[0] >= velocities[1]:
+    if velocities[0] >= velocities[1]:
         raise InputError(f"{velocities} must be the lowest velocity and then the highest", "velocities")
     low, high = velocities
     if not (high - low) / (MAX_VELOCITIES - 1) <= step <= high - low:
@@ -140,3 +119,11 @@ def _semblance(
         sums[1, number] = fold * np.square(flat, dtype=np.float64).sum(axis=0)
     stacked, energy = correlate1d(sums, np.ones(2 * half + 1), mode="constant")
     return np.asarray(stacked / np.where(energy > 0, energy, 1), np.float32)
+
+
+@adapted(Semblance, "traces, dt, offsets, velocities, step, window, stretch_mute, t0")
+def semblance(module: Semblance, traces: ArrayLike, dt: float, offsets: ArrayLike, t0: float = 0.0) -> Samples:
+    """The traces are one gather, at `offsets` in metres. Row n of the result is for `velocities[0]` + n·`step`."""
+    return computed(
+        module, data_set(traces, dt, t0, {"cdp": 1, "offset": per_trace(offsets, traces, "offsets")})
+    ).samples

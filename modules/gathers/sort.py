@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from seisflow.arrays.inputs import as_traces
 from seisflow.authoring import (
     Block,
     Headers,
@@ -21,7 +22,6 @@ from seisflow.authoring import (
     param,
 )
 
-from .._numerics.arrays import as_traces
 from ._keys import OTHER, SORTING_CODES, listed, sorted_as
 
 Order = NDArray[np.uint32]

@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import ArrayLike
 
+from seisflow.arrays.inputs import as_traces
 from seisflow.authoring import (
     Block,
     Floats,
@@ -21,7 +22,6 @@ from seisflow.authoring import (
     param,
 )
 
-from .._numerics.arrays import as_traces
 from ._keys import STACKED, gathers_by, listed, sorted_as
 
 _BINS = {"cdp", "iline", "xline", "cdpx", "cdpy"}

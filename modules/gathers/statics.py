@@ -8,6 +8,9 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from seisflow.arrays.functions import adapted
+from seisflow.arrays.inputs import per_trace
+from seisflow.arrays.running import applied, declared
 from seisflow.authoring import (
     Axes,
     Distance,
@@ -29,7 +32,6 @@ from seisflow.authoring import (
     with_headers,
 )
 
-from .._numerics.arrays import as_traces
 from .._numerics.sinc import weights
 from ._keys import listed
 from ._moveout import check_velocities
@@ -110,17 +112,6 @@ class Statics(Module):
         return _Lookup.read(self.table.path, listed(self.by)) if self.table and self.by is not None else None
 
 
-def statics(traces: ArrayLike, dt: float, shift: ArrayLike, inverse: bool = False) -> Samples:
-    """Traces, time last, made later by `shift`: one for all, or one each. It and `dt` are in seconds."""
-    samples = as_traces(traces)
-    seconds = np.asarray(shift, np.float64).ravel()
-    if len(seconds) not in (1, len(samples)) or not np.isfinite(seconds).all():
-        raise InputError(f"shift must be 1 or {len(samples)} finite numbers, not {len(seconds)}", "shift")
-    _check_size(np.abs(seconds).max(), Axes(samples.shape[1], dt))
-    delays = np.broadcast_to(-seconds if inverse else seconds, len(samples)) / dt
-    return _shifted(samples, delays).reshape(np.shape(traces))
-
-
 def _check_size(largest: float, axes: Axes) -> None:
     if largest >= (length := axes.n_samples * axes.dt):
         raise InputError(f"a static of {largest:g} s would empty its trace, which is {length:g} s long")
@@ -173,3 +164,12 @@ class _Lookup:
 def _records(columns: Sequence[Floats]) -> NDArray[Any]:
     """Several keys as one that sorts. Rounding lets 12.3 in a table meet 123 with a scalar of −10."""
     return np.round(np.column_stack(columns), 6).view([("", np.float64)] * len(columns)).ravel()
+
+
+@adapted(Statics, "traces, dt, shift, inverse")
+def statics(module: Statics, traces: ArrayLike, dt: float, shift: ArrayLike) -> Samples:
+    """`shift` is one for all, or seconds for each trace."""
+    if np.size(shift) == 1:
+        return applied(declared(Statics, {"shift": np.ravel(shift)[0], "inverse": module.inverse}, "s"), traces, dt)
+    by_header = declared(Statics, {"header": "static", "inverse": module.inverse})
+    return applied(by_header, traces, dt, headers={"static": 1e3 * per_trace(shift, traces, "shift")})

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from typing import Annotated, Any, Literal
 
 import numpy as np
-from pydantic import Field, ValidationError
+from pydantic import Field
 
+from seisflow.arrays.running import computed, declared
 from seisflow.authoring import (
     Axes,
     Decibels,
@@ -282,12 +283,6 @@ class _Maker:
         return traces
 
 
-def synth(model: str = "layered", *, dt: float | None = None, **parameters: Any) -> Samples:
-    """A model as traces × samples, with the module's parameters; `dt` is in seconds."""
-    try:
-        module = Synth.model_validate({"model": model, "dt": None if dt is None else f"{dt} s", **parameters})
-    except ValidationError as error:
-        fault = error.errors()[0]
-        raise InputError(f"{fault['input']!r}: {fault['msg']}", str(fault["loc"][0])) from None
-    data = module._maker().data()
-    return data.read(0, len(data)).samples
+def synth(model: str = "layered", **parameters: Any) -> Samples:
+    """A model as traces × samples, with the module's parameters. A `dt` with no unit is in seconds."""
+    return computed(declared(Synth, {"model": model, **parameters}, "s")).samples

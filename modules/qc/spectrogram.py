@@ -6,6 +6,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
+from seisflow.arrays.functions import adapted
+from seisflow.arrays.running import checked
 from seisflow.authoring import (
     Axes,
     Decibels,
@@ -27,7 +29,6 @@ from .._drawing.figure import check_picture
 from .._drawing.scale import Scale
 from .._drawing.section import Section
 from .._drawing.sheet import Exhibit, check_labels, draw_sheet, readable
-from .._numerics.arrays import as_traces
 from .._numerics.spectra import decibels, gaussian_taper, power_spectra, transform_length
 
 _SHORTEST, _LONGEST = 4, 1 << 14  # samples in a window
@@ -100,18 +101,6 @@ class Spectrogram(Module):
         return Exhibit(name, section, Scale(self.floor, 0, "magma"), "Amplitude (dB)")
 
 
-def spectrogram(traces: ArrayLike, dt: float, window: int | None = None) -> tuple[Floats, Floats, Floats]:
-    """Times in seconds from the first sample, frequencies in Hz, and the traces' RMS amplitude at each pair.
-
-    `window` is in samples.
-    """
-    samples = as_traces(traces)
-    if not 0 < dt < math.inf:
-        raise InputError(f"dt must be a number of seconds above 0, not {dt}", "dt")
-    centres, half = _frames(samples.shape[1], slice(0, samples.shape[1]), window)
-    return dt * np.array(centres, np.float64), *_spectrogram(samples, dt, centres, half)
-
-
 def _frames(n_samples: int, shown: slice, window: int | None) -> tuple[range, int]:
     """The frames' centres and their half-length."""
     count, longest = shown.stop - shown.start, min(n_samples, _LONGEST)
@@ -128,3 +117,11 @@ def _spectrogram(samples: Samples, dt: float, centres: range, half: int) -> tupl
         frames = sliding_window_view(np.pad(trace, half), len(taper))[centres.start : centres.stop : centres.step]
         power += power_spectra(frames * taper, n, taper=0)
     return np.asarray(np.fft.rfftfreq(n, dt), np.float64), np.sqrt(power / max(len(samples), 1) / np.mean(taper**2))
+
+
+@adapted(Spectrogram, "traces, dt, window", bare="samples")
+def spectrogram(module: Spectrogram, traces: ArrayLike, dt: float) -> tuple[Floats, Floats, Floats]:
+    """The result is times in seconds from the first sample, frequencies in Hz, and the RMS amplitude at each pair."""
+    samples, axes = checked(module, traces, dt)
+    centres, half = module._frames(axes)
+    return axes.dt * np.array(centres, np.float64), *_spectrogram(samples, axes.dt, centres, half)

@@ -6,6 +6,8 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from seisflow.arrays.functions import adapted
+from seisflow.arrays.running import checked
 from seisflow.authoring import (
     Axes,
     Block,
@@ -31,7 +33,6 @@ from .._drawing.scale import Scale
 from .._drawing.section import Section
 from .._drawing.sheet import Exhibit, check_labels, draw_sheet, readable
 from .._drawing.spectra import draw_spectra, useful_band
-from .._numerics.arrays import as_traces
 from .._numerics.spectra import (
     TAPER,
     band_edges,
@@ -86,23 +87,6 @@ def _taper_for(samples: Samples) -> float:
     """None for a wavelet or a filter, which dies away by itself, and whose first samples may be its largest."""
     power = np.square(samples, dtype=np.float64).mean(axis=0)
     return 0.0 if power[-max(1, len(power) // 20) :].mean() <= 1e-4 * power.mean() else TAPER
-
-
-def spectrum(traces: ArrayLike, dt: float, taper: float | None = None, smoothing: float = 0.0) -> tuple[Floats, Floats]:
-    """Frequencies in Hz, and the mean amplitude spectrum of traces sampled every `dt` seconds, not in dB.
-
-    `taper` is the share of each end under a cosine taper, and `smoothing` a width in Hz. See `Spectrum`.
-    """
-    samples = as_traces(traces)
-    if not 0 < dt < np.inf:
-        raise InputError(f"dt must be a positive number of seconds, not {dt}", "dt")
-    if taper is not None and not 0 <= taper <= 0.5:
-        raise InputError(f"taper must be from 0 to 0.5, not {taper}", "taper")
-    if not 0 <= smoothing <= 0.5 / dt:
-        raise InputError(f"smoothing must be from 0 to {0.5 / dt:g} Hz, not {smoothing}", "smoothing")
-    transform = _Transform(slice(0, samples.shape[1]), _taper_for(samples) if taper is None else taper, dt)
-    mean = transform.amplitudes(samples).mean(axis=0, dtype=np.float64)
-    return transform.frequencies, transform.finished(mean, smoothing)
 
 
 class Spectrum(Module):
@@ -285,3 +269,14 @@ def _on_one_grid(curves: dict[str, tuple[Floats, Floats]], heading: str) -> dict
         name: np.where(grid <= frequencies[-1] + 1e-6 * step, np.interp(grid, frequencies, levels).round(4), np.nan)
         for name, (frequencies, levels) in curves.items()
     }
+
+
+@adapted(Spectrum, "traces, dt, taper, smoothing")
+def spectrum(module: Spectrum, traces: ArrayLike, dt: float) -> tuple[Floats, Floats]:
+    """The result is the frequencies in Hz and the mean amplitude at each, not in dB."""
+    samples, axes = checked(module, traces, dt)
+    transform = _Transform(
+        slice(0, axes.n_samples), _taper_for(samples) if module.taper is None else module.taper, axes.dt
+    )
+    mean = transform.amplitudes(samples).mean(axis=0, dtype=np.float64)
+    return transform.frequencies, transform.finished(mean, module.smoothing)

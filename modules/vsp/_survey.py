@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from seisflow.authoring import Axes, Floats, Headers, InputError, Integers, Samples, Traces, param
+from seisflow.arrays.inputs import per_trace
+from seisflow.arrays.running import checked
+from seisflow.authoring import Axes, Floats, Headers, InputError, Integers, Module, Samples, Traces, param
 
-from .._numerics.arrays import as_traces
 from ._arrivals import SAME_DEPTH, level_numbers
 
 MAX_SAMPLES = 1 << 25
@@ -178,22 +179,6 @@ def in_depth_order(samples: Samples, depths: Floats, live: NDArray[np.bool_]) ->
     return Source(rows, samples[rows], depths[rows])
 
 
-def source_of_arrays(traces: ArrayLike, dt: float, depths: ArrayLike) -> Source:
-    """For the plain functions: levels × samples, checked."""
-    samples = as_traces(traces)
-    if np.ndim(traces) != 2:
-        raise InputError(f"a VSP is levels × samples, not of shape {np.shape(traces)}")
-    check_survey(Axes(samples.shape[1], dt), picked=False)
-    return in_depth_order(samples, one_each(depths, len(samples), "depths"), _has_energy(samples))
-
-
-def one_each(values: ArrayLike, count: int, name: str) -> Floats:
-    array = np.asarray(values, np.float64)
-    if array.shape != (count,) or not np.isfinite(array).all():
-        raise InputError(f"{name} must be {count} finite numbers, one for each trace", name)
-    return array
-
-
 def in_samples(picks: Floats, axes: Axes) -> Floats:
     """Picks as positions in the traces."""
     positions = (picks - axes.t0) / axes.dt
@@ -208,3 +193,11 @@ def listed(depths: Floats) -> str:
     """Some depths, for a message."""
     unique = np.unique(depths)
     return ", ".join(f"{depth:g}" for depth in np.round(unique[:6], 1)) + (" … m" if len(unique) > 6 else " m")
+
+
+def source_of_arrays(module: Module, traces: ArrayLike, dt: float, t0: float, depths: ArrayLike) -> tuple[Source, Axes]:
+    """For the array functions: levels × samples, checked."""
+    samples, axes = checked(module, traces, dt, t0, "first_break")
+    if np.ndim(traces) != 2:
+        raise InputError(f"a VSP is levels × samples, not of shape {np.shape(traces)}")
+    return in_depth_order(samples, per_trace(depths, traces, "depths"), _has_energy(samples)), axes

@@ -6,6 +6,9 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from seisflow.arrays.functions import adapted
+from seisflow.arrays.inputs import per_trace
+from seisflow.arrays.running import checked
 from seisflow.authoring import (
     Axes,
     Duration,
@@ -23,10 +26,9 @@ from seisflow.authoring import (
     param,
 )
 
-from .._numerics.arrays import as_traces
 from .._numerics.sinc import interpolate
 from .._numerics.spectra import cosine_taper, transform_length
-from ._survey import check_survey, depth_parameter, in_samples, one_each, read_survey
+from ._survey import check_survey, depth_parameter, in_samples, read_survey
 
 _LOOKING_AHEAD = 5  # of the deepest traces keep all that follows their first breaks
 _LEAD = 0.25  # of the window is taken before the first break, where a zero-phase reflection begins
@@ -97,21 +99,6 @@ corridor: {module: corridor_stack, window: 150ms}"""
         return down.read(0, len(down)).samples
 
 
-def corridor_stack(traces: ArrayLike, dt: float, picks: ArrayLike, window: float = 0.15, t0: float = 0.0) -> Samples:
-    """The corridor stack, from time zero, of a zero-offset VSP's balanced upgoing waves, levels × samples.
-
-    `picks` and `window` are in seconds.
-    """
-    samples = as_traces(traces)
-    axes, times = Axes(samples.shape[1], dt, t0), one_each(picks, len(samples), "picks")
-    if not 2 * dt <= window < math.inf:
-        raise InputError(f"window must be at least two samples, {2 * dt:g} s, not {window}", "window")
-    in_samples(times, axes)
-    order = np.argsort(times, kind="stable")
-    order = order[samples[order].any(axis=1)]
-    return _stack(samples[order], axes, times[order], times[order], window)
-
-
 def _length(axes: Axes) -> int:
     return max(1, round(2 * axes.t_end / axes.dt) + 1)
 
@@ -146,3 +133,14 @@ def _deconvolved(up: Samples, down: Samples, positions: Floats, dt: float) -> Sa
         peak = np.fft.irfft(spectrum * inverse)[0]
         result[row] = np.fft.irfft(np.fft.rfft(up[row].astype(np.float64), size) * inverse)[:n] / peak
     return result
+
+
+@adapted(CorridorStack, "traces, dt, picks, window, t0")
+def corridor_stack(module: CorridorStack, traces: ArrayLike, dt: float, picks: ArrayLike, t0: float = 0.0) -> Samples:
+    """The traces are a zero-offset VSP's balanced upgoing waves, levels × samples. `picks` are in seconds."""
+    samples, axes = checked(module, traces, dt, t0, "first_break")
+    times = per_trace(picks, traces, "picks")
+    in_samples(times, axes)
+    order = np.argsort(times, kind="stable")
+    order = order[samples[order].any(axis=1)]
+    return _stack(samples[order], axes, times[order], times[order], module.window.seconds(axes.dt))

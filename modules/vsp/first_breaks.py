@@ -3,6 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from seisflow.arrays.functions import adapted
+from seisflow.arrays.inputs import per_trace
 from seisflow.authoring import (
     Axes,
     Floats,
@@ -23,7 +25,7 @@ from .._drawing.figure import check_picture
 from ._given_picks import along_well, from_header, from_table
 from ._picking import Pick, pick_arrivals
 from ._pictures import draw_picks
-from ._survey import Source, Survey, check_survey, depth_parameter, listed, one_each, read_survey, source_of_arrays
+from ._survey import Source, Survey, check_survey, depth_parameter, listed, read_survey, source_of_arrays
 
 _TUBE_WAVE = (1100.0, 1550.0)  # m/s
 
@@ -120,16 +122,6 @@ picked: {module: first_breaks, path: out/picks.png}"""
         return picks
 
 
-def first_breaks(traces: ArrayLike, dt: float, depths: ArrayLike, pick: Pick = "auto", t0: float = 0.0) -> Floats:
-    """Automatic first breaks, in seconds, of a VSP of levels × samples. `depths` are in metres."""
-    source = source_of_arrays(traces, dt, depths)
-    if pick not in ("auto", "peak", "onset"):
-        raise InputError(f"pick must be 'auto', 'peak' or 'onset', not {pick!r}", "pick")
-    picks = np.full(np.shape(traces)[0], np.nan)
-    picks[source.rows] = pick_arrivals(source, dt, t0, pick)[0]
-    return _filled(picks, one_each(depths, len(picks), "depths"), [source])
-
-
 def _filled(found: Floats, depths: Floats, sources: list[Source]) -> Floats:
     """With times for the traces that have none. A dead trace goes with the source that is nearest in the file."""
     picks, rows = found.copy(), np.concatenate([source.rows for source in sources])
@@ -155,3 +147,12 @@ def _check_deeper_is_later(depths: Floats, picks: Floats) -> None:
             "those are not depths. If the header holds elevations, make depths with set_headers",
             "depth",
         )
+
+
+@adapted(FirstBreaks, "traces, dt, depths, pick, t0")
+def first_breaks(module: FirstBreaks, traces: ArrayLike, dt: float, depths: ArrayLike, t0: float = 0.0) -> Floats:
+    """The traces are levels × samples, at `depths` in metres. The result is their automatic picks, in seconds."""
+    source, axes = source_of_arrays(module, traces, dt, t0, depths)
+    picks = np.full(np.shape(traces)[0], np.nan)
+    picks[source.rows] = pick_arrivals(source, axes.dt, axes.t0, module.pick)[0]
+    return _filled(picks, per_trace(depths, traces, "depths"), [source])

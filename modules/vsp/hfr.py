@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field
 
+from seisflow.arrays.running import applied, declared
 from seisflow.authoring import (
     Axes,
     Block,
@@ -22,8 +23,7 @@ from seisflow.authoring import (
     param,
 )
 
-from .._earth.operator_sets import Operators, OperatorSet, check_operators, read_sets, rising
-from .._numerics.arrays import as_traces
+from .._earth.operator_sets import Operators, OperatorSet, as_result, check_operators, read_sets, rising
 from .._numerics.time_variant import TimeVariantFilter
 from ._blending import Blend, blend_of, sampled_headers
 
@@ -101,16 +101,6 @@ sharp: {module: hfr, input: line, operators: design}"""
         return replace(one.operators, nodes=rising(2 * one.operators.first_breaks) + one.shift)
 
 
-def hfr(traces: ArrayLike, dt: float, operators: Operators, t0: float = 0.0) -> Samples:
-    """Apply what the function `hfr_design` returned to traces with time last, `dt` seconds apart from `t0`."""
-    samples = as_traces(traces)
-    if not isinstance(operators, Operators):
-        raise InputError(f"operators must be what hfr_design returns, not {type(operators).__name__}", "operators")
-    axes = Axes(samples.shape[1], dt, t0)
-    _check_length(operators.taps.shape[1], operators.dt, dt)
-    return _filter(operators, axes)(samples).reshape(np.shape(traces))
-
-
 def _check_length(taps: int, their_dt: float, dt: float) -> None:
     if (count := round(taps * their_dt / dt)) > _MOST_TAPS:
         raise InputError(
@@ -140,3 +130,10 @@ def _caution(step: Step, blend: Blend) -> None:
     nearest = np.linalg.norm(places[:, None] - blend.points, axis=2).min()
     if blend.by == "position" and nearest > _FAR * np.ptp(blend.points, axis=0).max():
         step.warn(f"no trace is within {nearest:.4g} of a well; check that they share their coordinates, or give `at`")
+
+
+def hfr(traces: ArrayLike, dt: float, operators: Operators, t0: float = 0.0) -> Samples:
+    """Apply what the function `hfr_design` returned to traces with time last, `dt` seconds apart from `t0`."""
+    if not isinstance(operators, Operators):
+        raise InputError(f"operators must be what hfr_design returns, not {type(operators).__name__}", "operators")
+    return applied(declared(Hfr, {"operators": as_result([OperatorSet(operators, 0.0, None, None)])}), traces, dt, t0)

@@ -6,6 +6,8 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from seisflow.arrays.functions import adapted
+from seisflow.arrays.inputs import per_trace
 from seisflow.authoring import (
     Axes,
     Distance,
@@ -30,7 +32,7 @@ from .._earth.operator_sets import Operators, OperatorSet, as_result, operator_a
 from .._earth.well import At, trace_at
 from ._design import HIGHEST_Q, Design, Method, Settings, Travel, design
 from ._pictures import draw_design
-from ._survey import Source, check_survey, depth_parameter, listed, one_each, read_survey, source_of_arrays
+from ._survey import Source, check_survey, depth_parameter, listed, read_survey, source_of_arrays
 from ._tie import CorridorTie, tie
 
 MOST_TAPS = 4001
@@ -160,8 +162,12 @@ design: {module: hfr_design, travel: two-way, path: out/design.png, table: out/q
     def _settings(self, axes: Axes) -> Settings:
         window = self.window.samples(axes.dt, "window", at_least=3) if self.window else None
         half = self.length.samples(axes.dt) // 2
+        if not 5 <= (taps := 2 * half + 1) <= MOST_TAPS:
+            raise InputError(f"the operators would have {taps} samples; the limits are 5 and {MOST_TAPS}", "length")
+        if (window or 0) > axes.n_samples:
+            raise InputError(f"a window of {window} samples is longer than the traces, {axes.n_samples}", "window")
         lengths = (self.reference, self.smoothing, self.interval)
-        return _checked(Settings(self.method, self.travel, self.noise, half, window, *lengths), axes.n_samples)
+        return Settings(self.method, self.travel, self.noise, half, window, *lengths)
 
     def _tied(self, step: Step, one: OperatorSet, headers: Headers) -> CorridorTie | None:
         if not (self.tie and self.corridor):
@@ -196,55 +202,6 @@ design: {module: hfr_design, travel: two-way, path: out/design.png, table: out/q
         if not any(place.values()):
             raise InputError("the VSP has no coordinates; say which trace is at the well, as in at: {cdp: 120}", "at")
         return trace_at(seismic, place)
-
-
-def hfr_design(
-    traces: ArrayLike,
-    dt: float,
-    depths: ArrayLike,
-    picks: ArrayLike,
-    *,
-    method: Method = "wiener",
-    travel: Travel = "one-way",
-    noise: float = 0.001,
-    length: float = 0.2,
-    window: float | None = None,
-    reference: float | None = None,
-    smoothing: float | None = None,
-    interval: float | None = None,
-    shift: float = 0.0,
-    offset: float = 0.0,
-    t0: float = 0.0,
-) -> Operators:
-    """Operators for the function `hfr`, and interval Q, from a downgoing wavefield of levels × samples.
-
-    `picks`, `length`, `window` and `shift` are in seconds. `depths`, `reference`, `smoothing`, `interval` and the
-    source's `offset` are in metres.
-    """
-    source, (count, n_samples) = source_of_arrays(traces, dt, depths), np.shape(traces)
-    given = {"length": length, "window": window, "reference": reference, "smoothing": smoothing, "interval": interval}
-    for name, value in (given | {"shift": abs(shift), "offset": abs(offset)}).items():
-        if value is not None and not 0 <= value < math.inf:
-            raise InputError(f"{name} must be finite and not negative, not {value}", name)
-    span = None if window is None else max(3, round(window / dt))
-    settings = Settings(method, travel, noise, round(length / dt) // 2, span, reference, smoothing, interval)
-    times = one_each(picks, count, "picks")[source.rows]
-    vertical = times * np.cos(np.arctan2(offset, np.abs(source.depths)))
-    found = design(source, Axes(n_samples, dt, t0), times, vertical, _checked(settings, n_samples))
-    return _shifted(found.operators, shift)
-
-
-def _checked(settings: Settings, n_samples: int) -> Settings:
-    for name, allowed in (("method", ("wiener", "spectral")), ("travel", ("one-way", "two-way"))):
-        if getattr(settings, name) not in allowed:
-            raise InputError(f"{name} must be {' or '.join(allowed)}, not {getattr(settings, name)!r}", name)
-    if not 1e-9 <= settings.noise <= 1:
-        raise InputError(f"noise must be from 1e-9 to 1, not {settings.noise}", "noise")
-    if not 5 <= (taps := 2 * settings.half + 1) <= MOST_TAPS:
-        raise InputError(f"the operators would have {taps} samples; the limits are 5 and {MOST_TAPS}", "length")
-    if (settings.window or 0) > n_samples:
-        raise InputError(f"a window of {settings.window} samples is longer than the traces, {n_samples}", "window")
-    return settings
 
 
 def _shifted(operators: Operators, shift: float) -> Operators:
@@ -295,3 +252,29 @@ def _rows(sets: list[OperatorSet]) -> dict[str, Floats]:
     }
     rows = {title: np.concatenate([getattr(one.operators, field) for one in sets]) for title, field in titles.items()}
     return rows | {"offset (m)": np.concatenate([np.full(len(one.operators.q), one.offset) for one in sets])}
+
+
+@adapted(
+    HfrDesign,
+    "traces, dt, depths, picks, *, method, travel, noise, length, window, reference, smoothing, interval, shift",
+)
+def hfr_design(
+    module: HfrDesign,
+    traces: ArrayLike,
+    dt: float,
+    depths: ArrayLike,
+    picks: ArrayLike,
+    offset: float = 0.0,
+    t0: float = 0.0,
+) -> Operators:
+    """The traces are a downgoing wavefield, levels × samples. The result is for the function `hfr`, and holds Q.
+
+    `picks` are in seconds, and `depths` and the source's `offset` in metres.
+    """
+    source, axes = source_of_arrays(module, traces, dt, t0, depths)
+    if not math.isfinite(offset):
+        raise InputError(f"offset must be finite, not {offset}", "offset")
+    times = per_trace(picks, traces, "picks")[source.rows]
+    vertical = times * np.cos(np.arctan2(offset, np.abs(source.depths)))
+    found = design(source, axes, times, vertical, module._settings(axes))
+    return _shifted(found.operators, module.shift.seconds(axes.dt) if module.shift else 0.0)

@@ -5,6 +5,8 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from seisflow.arrays.functions import adapted
+from seisflow.arrays.inputs import per_trace
 from seisflow.authoring import (
     Axes,
     Floats,
@@ -22,7 +24,7 @@ from seisflow.authoring import (
 
 from .._numerics.sinc import interpolate
 from ._arrivals import Levels, find_levels
-from ._survey import Source, check_survey, depth_parameter, in_samples, listed, one_each, read_survey, source_of_arrays
+from ._survey import Source, check_survey, depth_parameter, in_samples, listed, read_survey, source_of_arrays
 
 MOST_LEVELS = 201
 _FEWEST_LEVELS = 5
@@ -61,7 +63,8 @@ down: {module: vsp_separate, wave: down}"""
 
     def check(self, step: Outline) -> Axes:
         check_survey(step.input)
-        _check(self.wave, self.levels)
+        if self.levels and self.levels % 2 == 0:
+            raise InputError(f"levels must be an odd number, not {self.levels}", "levels")
         return step.input.with_headers("direct_amplitude")
 
     def run(self, step: Step) -> Traces:
@@ -80,31 +83,6 @@ down: {module: vsp_separate, wave: down}"""
             )
         headers = survey.headers.replace(direct_amplitude=sizes)
         return with_attrs(InMemory(samples, data.dt, data.axes.t0, headers, data.meta), vsp_wave=self.wave)
-
-
-def vsp_separate(
-    traces: ArrayLike,
-    dt: float,
-    depths: ArrayLike,
-    picks: ArrayLike,
-    wave: str = "down",
-    levels: int | None = None,
-    t0: float = 0.0,
-) -> Samples:
-    """The downgoing or upgoing waves of a VSP, levels × samples. `depths` are in metres and `picks` in seconds."""
-    source = source_of_arrays(traces, dt, depths)
-    _check(wave, levels)
-    result = np.zeros(np.shape(traces), np.float32)
-    positions = in_samples(one_each(picks, len(result), "picks")[source.rows], Axes(source.samples.shape[1], dt, t0))
-    result[source.rows] = _separate(source, positions, wave, levels)[0]
-    return result
-
-
-def _check(wave: str, levels: int | None) -> None:
-    if wave not in ("down", "up"):
-        raise InputError(f"wave must be 'down' or 'up', not {wave!r}", "wave")
-    if levels is not None and levels not in range(3, MOST_LEVELS + 1, 2):
-        raise InputError(f"levels must be an odd number from 3 to {MOST_LEVELS}, not {levels}", "levels")
 
 
 def _separate(source: Source, picks: Floats, wave: str, span: int | None) -> tuple[Samples, Floats, int]:
@@ -144,3 +122,15 @@ def _running_median(rows: Floats, depths: Floats, span: int) -> Samples:
         slope = (side[half + inward] - side[half]) / (places[half + inward] - places[half])
         side[:half] = side[half] + (places[:half, None] - places[half]) * slope
     return np.asarray(result, np.float32)
+
+
+@adapted(VspSeparate, "traces, dt, depths, picks, wave, levels, t0")
+def vsp_separate(
+    module: VspSeparate, traces: ArrayLike, dt: float, depths: ArrayLike, picks: ArrayLike, t0: float = 0.0
+) -> Samples:
+    """The traces are levels × samples. `depths` are in metres and `picks` in seconds."""
+    source, axes = source_of_arrays(module, traces, dt, t0, depths)
+    result = np.zeros(np.shape(traces), np.float32)
+    positions = in_samples(per_trace(picks, traces, "picks")[source.rows], axes)
+    result[source.rows] = _separate(source, positions, module.wave, module.levels)[0]
+    return result

@@ -5,6 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from seisflow.arrays.functions import adapted
+from seisflow.arrays.inputs import as_traces, per_trace
+from seisflow.arrays.running import Given, applied
 from seisflow.authoring import (
     Axes,
     Block,
@@ -21,9 +24,8 @@ from seisflow.authoring import (
     with_attrs,
 )
 
-from .._earth.tie import Tie, Tied, as_wavelet, check_search, match, overlap, span_of
+from .._earth.tie import Tie, Tied, match, overlap, span_of
 from .._earth.well import as_impedance, extent, reflectivity_slope, resampled, well_at
-from .._numerics.arrays import as_traces
 from .._numerics.filtering import Filter
 from .._numerics.spectra import band_edges, transform_length
 from .._numerics.wavelet_estimation import estimated_wavelet, summed_power, usual_half
@@ -64,7 +66,8 @@ rocks: {module: impedance, input: line, well: earth, at: {cdp: 60}}"""
 
     def check(self, step: Outline) -> None:
         super().check(step)
-        _check_cutoff(self.cutoff, step.input)
+        if self.cutoff > (limit := step.input.nyquist / 2):
+            raise InputError(f"{self.cutoff:g} Hz must be at most half Nyquist, {limit:g} Hz", "cutoff")
 
     def run(self, step: Step) -> Traces:
         data, axes = step.input, step.input.axes
@@ -91,55 +94,6 @@ rocks: {module: impedance, input: line, well: earth, at: {cdp: 60}}"""
 
         unit = step.result(self.well).meta.attrs.get("quantity", {}).get("unit", "")
         return with_attrs(each_trace(data, invert), quantity={"name": "Impedance", "unit": unit, "range": None})
-
-
-def impedance(
-    traces: ArrayLike,
-    log: ArrayLike,
-    dt: float,
-    *,
-    at: int | None = None,
-    t0: float = 0.0,
-    window: tuple[float, float] | None = None,
-    wavelet: ArrayLike | None = None,
-    max_shift: float | None = None,
-    phase: float | None = None,
-    cutoff: float = 8.0,
-    damping: float = 0.01,
-    horizon: ArrayLike | None = None,
-) -> Samples:
-    """Invert traces, time last, with an impedance `log` at the same times, which is 0 or NaN beyond its ends.
-
-    `at` counts the traces up to the one at the well, from 0. `cutoff` is in Hz, and `horizon` a time in seconds
-    for each trace. The rest are as in `well_tie`.
-    """
-    samples = as_traces(traces)
-    axes = Axes(samples.shape[1], dt, t0)
-    at = 0 if at is None and len(samples) == 1 else at
-    if not isinstance(at, int | np.integer) or not 0 <= at < len(samples):
-        raise InputError(f"at must be the trace at the well, from 0 to {len(samples) - 1}, not {at!r}", "at")
-    if not 1e-8 <= damping <= 1:
-        raise InputError(f"damping must be from 1e-08 to 1, not {damping}", "damping")
-    limit = 10 * dt if max_shift is None else max_shift
-    check_search(limit, phase, axes)
-    _check_cutoff(cutoff, axes)
-    known = as_impedance(log, axes.n_samples, "log")
-    span = overlap(known, span_of(window, axes), axes)
-    if (taps := as_wavelet(wavelet)) is None:
-        taps = _wavelet(samples[max(0, at - _NEIGHBOURS) : at + _NEIGHBOURS + 1, span], known[span], dt)
-    tie = match(samples[at], known, axes, span, taps, limit, phase)
-    inversion = _Inversion.design(samples[at], known, axes, taps, tie, cutoff, damping)
-    if horizon is None:
-        return inversion(samples).reshape(np.shape(traces))
-    picks = np.asarray(horizon, np.float64).ravel()
-    if len(picks) != len(samples) or not np.isfinite(picks).all():
-        raise InputError(f"horizon must be {len(samples)} finite times, one for each trace", "horizon")
-    return inversion(samples, (picks - picks[at]) / dt).reshape(np.shape(traces))
-
-
-def _check_cutoff(cutoff: float, axes: Axes) -> None:
-    if not 0 < cutoff <= axes.nyquist / 2:
-        raise InputError(f"{cutoff:g} Hz must be above 0 and at most half Nyquist, {axes.nyquist / 2:g} Hz", "cutoff")
 
 
 def _wavelet(windowed: Samples, log: Floats, dt: float) -> Floats:
@@ -217,3 +171,26 @@ def _held(log: Floats, margin: int, length: int) -> Floats:
     span = extent(log)
     padding = (margin + span.start, margin + len(log) - span.stop)
     return np.pad(np.log(log[span]), padding, "mean", stat_length=length)
+
+
+@adapted(Impedance, "traces, log, dt, *, at, t0, window, wavelet, max_shift, phase, cutoff, damping, horizon")
+def impedance(
+    module: Impedance,
+    traces: ArrayLike,
+    log: ArrayLike,
+    dt: float,
+    at: int | None = None,
+    t0: float = 0.0,
+    horizon: ArrayLike | None = None,
+) -> Samples:
+    """`log` is impedance at the traces' times, and 0 or NaN beyond its ends.
+
+    `at` counts the traces up to the one at the well, from 0. `horizon` is a time in seconds for each trace.
+    """
+    count, n_samples = as_traces(traces).shape
+    at = 0 if at is None and count == 1 else at
+    if not isinstance(at, int | np.integer) or not 0 <= at < count:
+        raise InputError(f"at must be the trace at the well, from 0 to {count - 1}, not {at!r}", "at")
+    located: dict[str, object] = {"well": Given("well", as_impedance(log, n_samples, "log")), "at": {"tracl": at + 1}}
+    headers = {} if horizon is None else {"horizon": 1e3 * per_trace(horizon, traces, "horizon")}
+    return applied(module.model_copy(update=located | {name: name for name in headers}), traces, dt, t0, headers)

@@ -3,12 +3,13 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from seisflow.authoring import Axes, InputError, Outline, OutputFile, Step, param, write_table
+from seisflow.arrays.functions import adapted
+from seisflow.arrays.running import centred, checked
+from seisflow.authoring import InputError, Outline, OutputFile, Step, param, write_table
 
 from .._drawing.figure import check_picture
-from .._earth.tie import Tie, Tied, as_wavelet, check_search, match, span_of
+from .._earth.tie import Tie, Tied, match
 from .._earth.well import as_impedance, well_at
-from .._numerics.arrays import as_traces
 
 
 class WellTie(Tied):
@@ -79,27 +80,22 @@ tie:   {module: well_tie, input: line, well: earth, at: {cdp: 60}, path: out/tie
             draw_ties(step.output(self.path), step.labels, step.inputs, sites, ties)
 
 
+@adapted(WellTie, "trace, impedance, dt, *, t0, window, wavelet, max_shift, phase")
 def well_tie(
+    module: WellTie,
     trace: ArrayLike,
     impedance: ArrayLike,
     dt: float,
-    *,
     t0: float = 0.0,
-    window: tuple[float, float] | None = None,
     wavelet: ArrayLike | None = None,
-    max_shift: float | None = None,
-    phase: float | None = None,
 ) -> Tie:
-    """Tie a trace to an impedance log at the same times, which is 0 or NaN beyond its ends.
+    """The one `trace` and the `impedance` log are at the same times, and the log is 0 or NaN beyond its ends.
 
-    Times are in seconds, and `max_shift` is 10 samples by default. `phase` is in degrees. `wavelet` is
-    sampled at `dt` and has its time zero in the middle.
+    `wavelet` is sampled at `dt` and has its time zero in the middle.
     """
-    samples = as_traces(trace)
+    samples, axes = checked(module, trace, dt, t0)
     if len(samples) != 1:
         raise InputError(f"a tie takes the one trace at the well, not an array of shape {np.shape(trace)}", "trace")
-    axes = Axes(samples.shape[1], dt, t0)
-    limit = 10 * dt if max_shift is None else max_shift
-    check_search(limit, phase, axes)
-    log = as_impedance(impedance, axes.n_samples)
-    return match(samples[0], log, axes, span_of(window, axes), as_wavelet(wavelet), limit, phase)
+    log, limit = as_impedance(impedance, axes.n_samples), module.max_shift.seconds(axes.dt)
+    taps = None if wavelet is None else centred(wavelet, "wavelet").astype(np.float64)
+    return match(samples[0], log, axes, module.span(axes), taps, limit, module.phase)

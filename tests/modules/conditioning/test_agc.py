@@ -36,7 +36,7 @@ def test_as_a_step(process):
     )
 
 
-@pytest.mark.parametrize("window", [0.004, -1, float("nan"), "1s"])
+@pytest.mark.parametrize("window", [0.004, -1, float("nan"), "1 Hz"])
 def test_refuses_an_unusable_window(window):
     with pytest.raises(InputError) as refusal:
         agc(noise(1, 50), 0.004, window)

@@ -60,7 +60,7 @@ def test_time_variant_filter_fades_from_one_band_to_the_next_at_true_times(proce
         ({"corners": [5, 10, 60, 80], "phase": "minimum"}, "phase is for a Butterworth"),
         ({"corners": [[5, 60], [5, 40]]}, "a time for each"),
         ({"corners": [[5, 60], [5, 40]], "times": [2, 1]}, "must rise"),
-        ({"corners": [5, 60], "order": 0}, "order cannot be 0"),
+        ({"corners": [5, 60], "order": 0}, "order: 0 is not allowed"),
     ],
 )
 def test_refusals(options, message):

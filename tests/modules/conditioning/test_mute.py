@@ -53,8 +53,8 @@ def test_warns_of_missing_offsets_and_of_muting_everything(process):
     [
         ({}, "give top"),
         ({"top": [(5, 1), (5, 2)], "offsets": [0] * 4}, "rising"),
-        ({"top": [0.1, 0.2]}, "pairs"),
-        ({"velocity": 1500}, "offset for each"),
+        ({"top": [0.1, 0.2]}, "0.1 is not allowed"),
+        ({"velocity": 1500}, "needs offsets"),
         ({"top": 0.1, "taper": -1}, "negative"),
     ],
 )

@@ -1,0 +1,1 @@
+"""Running a module on arrays in memory, with no flow and no store."""

@@ -1,0 +1,79 @@
+"""A step whose inputs, scratch results and result are all in memory."""
+
+import sys
+import warnings
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+
+from ..data.headers import Headers
+from ..data.traces import BLOCK_BYTES, Block, Traces, spans
+from ..declaration.calling import on_one_axis
+from ..declaration.references import OutputFile
+from ..declaration.step import Encoder, Step
+from ..errors import InputError
+
+T = TypeVar("T")
+
+
+class MemoryStep(Step):
+    """Warnings become Python's. It writes no files."""
+
+    def __init__(self, inputs: Sequence[Traces], named: Mapping[str, Traces], labels: Sequence[str] = ()) -> None:
+        self.inputs, self.named = inputs, named
+        self.labels = labels or [f"input {number}" for number in range(1, len(inputs) + 1)]
+        self.notes: dict[str, Any] = {}
+        self.warned: set[str] = set()
+
+    def result(self, name: str) -> Traces:
+        return on_one_axis(self.named[name], self.warn)
+
+    def warn(self, message: str) -> None:
+        if message not in self.warned:
+            self.warned.add(message)
+            warn_caller(message)
+
+    def note(self, name: str, value: Any) -> None:
+        self.notes[name] = value
+
+    def scan(self, data: Traces, function: Callable[[Block], T]) -> Iterator[T]:
+        size = max(1, BLOCK_BYTES // (4 * data.axes.n_samples + 240))  # as in a flow, for the same bits
+        return (function(data.read(*span)) for span in spans(len(data), size))
+
+    def hold(self, data: Traces) -> Traces:
+        return Computed(data)
+
+    def output(self, file: OutputFile) -> Path:
+        raise InputError(f"an array function writes no files; seisflow.apply can write {file}")
+
+    def export(self, data: Traces, file: OutputFile, encoder: Encoder | None = None) -> None:
+        self.output(file)
+
+
+class Computed(Traces):
+    """A view, worked out block by block into arrays of its own."""
+
+    def __init__(self, view: Traces) -> None:
+        super().__init__(len(view), view.axes, view.meta)
+        self.samples, parts = np.empty((len(view), view.axes.n_samples), np.float32), []
+        for start, stop in view.blocks(view.block_traces()):
+            block = view.read(start, stop)
+            if not (np.isfinite(block.samples.min()) and np.isfinite(block.samples.max())):
+                row, sample = np.argwhere(~np.isfinite(block.samples))[0]
+                raise InputError(f"the result is NaN or infinite, first at index [{start + row}, {sample}]")
+            self.samples[start:stop] = block.samples
+            parts.append(block.headers)
+        self.headers = Headers.join(parts)
+
+    def read(self, start: int, stop: int) -> Block:
+        return Block(self.samples[start:stop], self.headers.rows(slice(start, stop)))
+
+
+def warn_caller(message: str) -> None:
+    """A Python warning that points at the user's own line."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("seisflow."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, stacklevel=level)
