@@ -6,6 +6,10 @@ from collections.abc import Sequence
 
 from .numerals import looks_numeric
 
+Line = tuple[int, str]
+Row = tuple[int, list[str]]
+"""Both start with the line's number in the file."""
+
 COMMENT = re.compile(r"\"?(?:#(?!N/A|[A-Z/0]+[!?])|%|//|!)+")  # but not a spreadsheet's #N/A or #REF!
 REMARK = re.compile(r"\s(?:#|//)(?!N/A|[A-Z/0]+[!?]).*")
 EMPTY = re.compile(r"[\s,;|\"]*|(?=.*[-=_]{3})[-=_+\s,;|:]*|\"?sep=.\"?|```\w*")

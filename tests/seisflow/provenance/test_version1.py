@@ -32,6 +32,6 @@ def test_extra_headers():
 
 def test_a_newer_version_is_refused(tmp_path):
     with h5py.File(shutil.copy(FOLDER / "result.h5", tmp_path), "r+") as file:
-        file.attrs["format_version"] = 2
+        file.attrs["format_version"] = 3
     with pytest.raises(seisflow.InputError, match="needs a newer seisflow"):
         seisflow.open(tmp_path / "result.h5")
