@@ -2,17 +2,20 @@
 
 import os
 from collections.abc import Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from .errors import InputError
+from .execution.forecast import size_in_bytes
 from .execution.observer import Observer
 from .execution.outcome import Run
 from .execution.pool import default_jobs
 from .execution.runner import Runner
 from .flow.plan import Plan, make_plan
 from .flow.source import FlowLike
-from .store import DEFAULT_NAME
+from .store import DEFAULT_NAME, LIMIT_VARIABLE
+from .store.outputs import backup_for, moved_aside
 from .store.store import Store
 
 PathLike = str | os.PathLike[str]
@@ -29,10 +32,11 @@ def run(
     store: PathLike | None = None,
     scheduler: Any = None,
     report: PathLike | None = None,
+    store_limit: str | int | None = None,
 ) -> Run:
     """Run a flow: a YAML file, or a mapping of the same shape. The options are those of `seisflow run`.
 
-    `scheduler` is an address, `"local"` or a `distributed.Client`.
+    `scheduler` is an address, `"local"` or a `distributed.Client`. `store_limit` is bytes, or `"200GB"`.
 
     >>> done = seisflow.run("flow.yaml", params={"line": "other.sgy"})
     >>> done.steps["sharp"].status
@@ -40,7 +44,8 @@ def run(
     >>> done.open("sharp").traces[:10]
     """
     wanted = [steps] if isinstance(steps, str) else steps
-    return execute(make_plan(flow, params), Observer(), wanted, jobs, force, dry_run, store, scheduler, report)
+    plan = make_plan(flow, params)
+    return execute(plan, Observer(), wanted, jobs, force, dry_run, store, scheduler, report, store_limit)
 
 
 def execute(
@@ -53,6 +58,7 @@ def execute(
     store: PathLike | None = None,
     scheduler: Any = None,
     report: PathLike | None = None,
+    limit: str | int | None = None,
 ) -> Run:
     if jobs is not None and jobs < 1:
         raise InputError(f"jobs must be at least 1, not {jobs}")
@@ -61,10 +67,14 @@ def execute(
     root = Path(store) if store else plan.flow.folder / DEFAULT_NAME
     if root.exists() and not root.is_dir():
         raise InputError(f"the store {root} is not a folder")
-    runner = Runner(plan, Store(root, jobs or default_jobs(), read_only=dry_run), steps, force)
-    if dry_run:
-        return runner.dry_run()
+    limit = (os.environ.get(LIMIT_VARIABLE) or None) if limit is None else limit
+    most = None if limit is None else size_in_bytes(limit)
+    runner = Runner(plan, Store(root, jobs or default_jobs(), read_only=dry_run), steps, force, most)
     runner.observer = observer
+    if dry_run:
+        if report and (backup := backup_for(Path(report))):
+            observer.warning("report", moved_aside(Path(report), backup, "would be"))
+        return runner.dry_run()
     if scheduler is not None:
         from .execution.cluster import Cluster
 
@@ -73,5 +83,6 @@ def execute(
     if report:
         from .report.page import write_report
 
-        write_report(Path(report), plan, done, {name: runner.history(name) for name in plan.targets(steps)})
+        histories = {name: runner.history(name) for name in plan.targets(steps)}
+        write_report(Path(report), plan, done, histories, partial(observer.warning, "report"))
     return done

@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import h5py
@@ -62,3 +63,12 @@ def wait_until(condition):
 def leftovers(folder):
     """Unfinished files anywhere under a folder."""
     return [path for path in Path(folder).rglob("*") if "partial" in path.name or path.parent.name == "work"]
+
+
+def link(name, target):
+    """Point a symbolic link at a target; the test skips where there are none."""
+    Path(name).unlink(missing_ok=True)
+    with suppress(OSError):
+        os.symlink(target, name, os.path.isdir(target))
+    if not os.path.islink(name):
+        pytest.skip("this system makes no symbolic links")

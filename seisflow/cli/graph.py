@@ -5,6 +5,7 @@ import click
 from ..errors import InputError
 from ..text import terminal_text
 from . import options
+from .summary import warn
 
 _SUFFIXES = (".png", ".svg", ".pdf", ".dot", ".gv")
 
@@ -27,7 +28,7 @@ def command(flow: Path, output: Path | None, settings: tuple[str, ...]) -> None:
     """
     from ..report.graph import as_dot, as_svg, save_picture
     from ..report.layout import boxes_of, laid_out
-    from ..store.files import atomic
+    from ..store.outputs import replacing
 
     plan = options.planned(flow, settings)
     boxes = boxes_of(plan.nodes.values())
@@ -38,7 +39,7 @@ def command(flow: Path, output: Path | None, settings: tuple[str, ...]) -> None:
     suffix = path.suffix.lower()
     if suffix not in _SUFFIXES:
         raise InputError(f"cannot tell the format of '{path.name}': it must end in one of {', '.join(_SUFFIXES)}")
-    with atomic(path) as temporary:
+    with replacing(path, warn) as temporary:
         if suffix in (".png", ".pdf"):
             save_picture(laid_out(boxes), temporary)
         else:

@@ -82,7 +82,9 @@ def main() -> None:
         os.environ.setdefault(name, "1")
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")
+            # Windows gives a pipe or a file its legacy code page, which has no "−" or "→".
+            legacy = sys.platform == "win32" and not os.environ.get("PYTHONIOENCODING")
+            stream.reconfigure(encoding="utf-8" if legacy else None, errors="replace")
     # Importing makes many objects and little garbage. Collecting as usual costs a quarter of a short run.
     gc.set_threshold(300_000, 2, 2)
     try:

@@ -7,6 +7,7 @@ from ..errors import InputError
 from ..text import terminal_text
 from . import options
 from .display import displayed
+from .summary import warn
 
 
 @click.command("plot")
@@ -40,7 +41,7 @@ def command(
     from ..api import execute
     from ..flow.plan import make_plan
     from ..flow.source import FlowError, setting
-    from ..store.files import atomic
+    from ..store.outputs import replacing
 
     # The suffix of a file such as shot.16 is part of its name.
     stem = files[0].stem if files[0].suffix[1:2].isalpha() else files[0].name
@@ -68,7 +69,7 @@ def command(
         with tempfile.TemporaryDirectory(prefix="seisflow-plot-") as scratch, displayed() as display:
             drawn = Path(scratch, f"picture{path.suffix}")
             execute(make_plan({"steps": steps}, given | {"plot.path": drawn}), display, store=Path(scratch, "store"))
-            with atomic(path) as temporary:
+            with replacing(path, warn) as temporary:
                 temporary.write_bytes(drawn.read_bytes())
     except FlowError as error:
         raise InputError(re.sub(r"(?m)^flow: step '[^']*': (path: )?", "", str(error))) from error

@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from .. import lookups
-from ..store import DEFAULT_NAME
+from ..store import DEFAULT_NAME, LIMIT_VARIABLE
 from ..store.last_run import LastRun
 from . import options
 from .summary import short, summarise, warning_line
@@ -20,6 +20,12 @@ from .summary import short, summarise, warning_line
 @click.option("--force", is_flag=True, help="Run steps even if their results are stored.")
 @click.option("--dry-run", is_flag=True, help="Say what would run, and why.")
 @options.store
+@click.option(
+    "--store-limit",
+    envvar=LIMIT_VARIABLE,
+    metavar="SIZE",
+    help="Delete the results used longest ago, above 200GB, say.",
+)
 @click.option("--scheduler", metavar="ADDRESS", help="Run blocks on dask.distributed; 'local' starts a cluster.")
 @click.option("--report", type=options.PATH, metavar="FILE.html", help="Write a self-contained report.")
 @click.option("--json", "as_json", is_flag=True, help="Print the outcome as one JSON object.")
@@ -31,13 +37,14 @@ def command(
     force: bool,
     dry_run: bool,
     store: Path | None,
+    store_limit: str | None,
     scheduler: str | None,
     report: Path | None,
     as_json: bool,
 ) -> None:
     """Run a flow, or only STEPS and what they need."""
     began, root = time.time(), store or flow.parent / DEFAULT_NAME
-    last = LastRun(root, flow, steps, settings)
+    last = LastRun(root, flow, steps, settings, store_limit)
     outcome = None if force or report else last.outcome()
     if outcome:
         for name, step in outcome.items():
@@ -57,7 +64,7 @@ def command(
         # A plugin's prints must not break the JSON.
         with displayed() as display, redirect_stdout(sys.stderr), lookups.recorded() as answers:
             plan = options.planned(flow, settings)
-            done = execute(plan, display, steps, jobs, force, dry_run, root, scheduler, report)
+            done = execute(plan, display, steps, jobs, force, dry_run, root, scheduler, report, store_limit)
         outcome = json.loads(json.dumps({name: asdict(step) for name, step in done.steps.items()}, default=str))
         if not dry_run and (files := dependencies(plan, done, Store(root), began)):
             last.save(outcome, files, answers)

@@ -27,6 +27,7 @@ def summarise(steps: Mapping[str, Mapping[str, Any]], seconds: float, err: bool 
         state = click.style(status.ljust(6), fg="green" if status == "cached" else "cyan")
         click.echo(f"{head}  {step['module']:{module_width}}  {state}  {terminal_text(detail)}".rstrip(), err=err)
         lines = [f"{note}: {value}" for note, value in step["notes"].items() if not isinstance(value, list | dict)]
+        lines += step["moved_aside"]
         verb = {"ran": "wrote", "cached": "up to date:"}.get(status, "would write")
         for line in (*lines, *(f"{verb} {short(path)}" for path in step["files"])):
             click.echo(terminal_text("    " + line.replace("\n", "\n    ")), err=err)
@@ -37,3 +38,7 @@ def summarise(steps: Mapping[str, Mapping[str, Any]], seconds: float, err: bool 
 
 def warning_line(step: str, message: str) -> str:
     return terminal_text(f"warning: {step}: {message}")
+
+
+def warn(message: str) -> None:
+    click.echo(terminal_text(f"warning: {message}"), err=True)

@@ -101,7 +101,8 @@ def _declared(code: ModuleType) -> dict[str, type[Module]]:
 
 
 def module_files(kind: type[Module]) -> set[Path]:
-    """The files that declare a module and its bases, and all that their import statements lead to."""
+    """The files that declare a module and its bases or prepare its inputs, and all that their imports lead to."""
     homes = (vars(sys.modules[base.__module__]) for base in kind.__mro__ if issubclass(base, Module))
     starts = {(Path(home["__file__"]), home["__package__"] or "") for home in homes if home.get("__file__")}
+    starts.add((Path(__file__).with_name("calling.py"), __package__))
     return {file for start in starts for file in code_files(*start)}

@@ -2,6 +2,7 @@
 
 import logging
 import pickle
+import sys
 import time
 from collections import deque
 from collections.abc import Callable, Generator, Sequence
@@ -21,6 +22,8 @@ T = TypeVar("T")
 CONNECT_SECONDS = 15
 NO_WORKER_SECONDS = 120
 MOST_BLOCKS_A_TASK = 64
+
+_SCRIPT = ("__file__", "__spec__")  # by which multiprocessing finds it
 
 
 class Cluster:
@@ -78,6 +81,10 @@ class Cluster:
         if not isinstance(address, str):
             return address
         if address == "local":
+            # A new worker would first run the user's script, and with no main guard wait for this very run.
+            script = vars(sys.modules["__main__"])
+            self.cleanup.callback(script.update, {name: script[name] for name in _SCRIPT if name in script})
+            script.update({name: None for name in _SCRIPT if name in script})
             local = LocalCluster(
                 n_workers=self.jobs,
                 threads_per_worker=1,

@@ -21,7 +21,9 @@ from ..errors import InputError, SeisflowError
 from ..flow.source import Place
 from ..flow.steps import Node
 from ..store.files import PARTIAL, save_checked
-from .streaming import Streamer, Written
+from ..store.store import Written
+from .forecast import existing_folder
+from .streaming import Streamer
 
 T = TypeVar("T")
 
@@ -31,17 +33,17 @@ UNFINISHED = ".partial"
 class Workspace:
     """A step's unfinished files. Each is on the file system of the file that it will become."""
 
-    def __init__(self, folder: Path, flow: str | None, outputs: list[OutputFile]) -> None:
+    def __init__(self, folder: Path, flow: str, outputs: list[OutputFile]) -> None:
         self.folder = folder
         folder.mkdir(parents=True, exist_ok=True)
         self.partials = {file: self._partial(number, file.path) for number, file in enumerate(outputs)}
         elsewhere = [
             f"{path}{end}" for path in self.partials.values() if path.parent != folder for end in ("", UNFINISHED)
         ]
-        save_checked(folder / "owner.json", {"elsewhere": elsewhere} | ({"flow": flow} if flow else {}))
+        save_checked(folder / "owner.json", {"elsewhere": elsewhere, "flow": flow})
 
     def _partial(self, number: int, path: Path) -> Path:
-        nearest = next(parent for parent in path.parents if parent.exists())
+        nearest = existing_folder(path)
         if os.stat(nearest).st_dev == os.stat(self.folder).st_dev:
             return self.folder / f"output-{number}{path.suffix}"
         store = os.stat(self.folder.parent).st_ino

@@ -13,7 +13,10 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class StepOutcome:
-    """`status` is `ran`, `cached` or, in a dry run, `would run`. `result` is the stored HDF5 file, if any."""
+    """`status` is `ran`, `cached` or, in a dry run, `would run`. `result` is the stored HDF5 file, if any.
+
+    `moved_aside` tells of each file that stood in an output's place and was kept under another name.
+    """
 
     module: str
     status: str
@@ -24,6 +27,7 @@ class StepOutcome:
     notes: Mapping[str, Any] = field(default_factory=dict)
     result: Path | None = None
     files: list[Path] = field(default_factory=list)
+    moved_aside: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)

@@ -15,22 +15,13 @@ from ..declaration.step import Encoder
 from ..errors import InputError, SeisflowError
 from ..formats.raw import RawFile, as_bytes
 from ..store.digests import PAGE, digest_of, file_digest, piece_digests, run_digest, whole_pages
+from ..store.store import Written
 from .pool import Pool, Span, Threads
 
 T = TypeVar("T")
 
 Extents = list[tuple[int, int, str]]
 """The offset, length and piece digests of each part of a block as it was written."""
-
-
-@dataclass(frozen=True)
-class Written:
-    """A finished file. `digest` is its `file_digest` under `cuts`; `content` are digests of what it holds."""
-
-    path: Path
-    digest: str
-    cuts: Sequence[int] = ()
-    content: Mapping[str, str] | None = None
 
 
 @dataclass(frozen=True)

@@ -15,12 +15,26 @@ from numpy.typing import DTypeLike, NDArray
 from ..errors import InputError
 
 
+def opener(path: str, flags: int) -> int:
+    """For `open`, of a file that exists: leaves others free to rename or delete it, as Windows otherwise does not."""
+    if sys.platform == "win32":
+        import _winapi
+        import msvcrt
+
+        access = _winapi.GENERIC_READ | (_winapi.GENERIC_WRITE if flags & os.O_RDWR else 0)
+        try:
+            return msvcrt.open_osfhandle(_winapi.CreateFile(path, access, 7, 0, _winapi.OPEN_EXISTING, 0, 0), flags)
+        except OSError:  # os.open says why, with the file's name
+            pass
+    return os.open(path, flags)
+
+
 class RawFile:
     """An open file with no position. Pickling it opens the same path in the other process."""
 
     def __init__(self, path: Path, writable: bool = False) -> None:
         self.path, self.writable = path, writable
-        self._file = open(path, "r+b" if writable else "rb", buffering=0)  # noqa: SIM115
+        self._file = open(path, "r+b" if writable else "rb", buffering=0, opener=opener)  # noqa: SIM115
         self.descriptor = self._file.fileno()
         self.close = weakref.finalize(self, self._file.close)
         self._seeking = threading.Lock()  # only where there is no pread

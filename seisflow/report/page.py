@@ -4,7 +4,7 @@ import base64
 import hashlib
 import json
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -14,7 +14,7 @@ from ..declaration.module import resolved
 from ..execution.outcome import Run, StepOutcome
 from ..flow.plan import Plan
 from ..flow.steps import Node
-from ..store.files import atomic
+from ..store.outputs import replacing
 from .attachments import Attachments, folded_table, is_table, shown, table
 from .graph import as_svg
 from .layout import boxes_of, laid_out, written_name
@@ -26,7 +26,7 @@ Histories = Mapping[str, Mapping[str, Any]]
 _HISTORY_CHARACTERS = 400_000
 
 
-def write_report(path: Path, plan: Plan, run: Run, histories: Histories) -> None:
+def write_report(path: Path, plan: Plan, run: Run, histories: Histories, warn: Callable[[str], None]) -> None:
     """`histories` are those of the steps that the run was asked for."""
     anchors = {name: f"step-{number}" for number, name in enumerate(run.steps, 1)}
     data = viewer_data(plan, run)
@@ -62,7 +62,7 @@ def write_report(path: Path, plan: Plan, run: Run, histories: Histories) -> None
         tag("script", Markup(json.dumps(data).replace("<", "\\u003c")), type="application/json", id="data"),
         tag("script", Markup(script)),
     )
-    with atomic(path) as temporary:
+    with replacing(path, warn) as temporary:
         temporary.write_bytes(f"<!DOCTYPE html>\n{tag('html', head, body, lang='en')}\n".encode())
 
 

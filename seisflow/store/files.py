@@ -4,8 +4,9 @@ import errno
 import json
 import os
 import shutil
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -17,26 +18,50 @@ _TRIES = 10
 
 
 @contextmanager
-def atomic(path: Path) -> Iterator[Path]:
-    """A temporary name beside `path`, with the same suffix, that takes its place if all goes well."""
+def temporary_beside(path: Path, suffix: str) -> Iterator[Path]:
     path.parent.mkdir(parents=True, exist_ok=True)
-    temporary = path.with_name(f"{PARTIAL}{os.urandom(6).hex()}{path.suffix}")
+    temporary = path.with_name(f"{PARTIAL}{os.urandom(6).hex()}{suffix}")
     try:
         yield temporary
-        os.replace(temporary, path)
     finally:
         temporary.unlink(missing_ok=True)
+
+
+@contextmanager
+def atomic(path: Path) -> Iterator[Path]:
+    """A temporary name beside `path`, with the same suffix, that takes its place if all goes well."""
+    with temporary_beside(path, path.suffix) as temporary:
+        yield temporary
+        move(temporary, path)
 
 
 def move(finished: Path, path: Path) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     try:
-        os.replace(finished, path)
+        (_replace_open_file if os.name == "nt" else os.replace)(finished, path)
     except OSError as error:
         if error.errno != errno.EXDEV:
             raise
         with atomic(path) as temporary:
             shutil.copyfile(finished, temporary)
+
+
+def _replace_open_file(finished: Path, path: Path) -> None:
+    """Windows replaces no open file, but renames one that seisflow has open. A virus scanner soon lets go."""
+    for _ in range(_TRIES):
+        with suppress(PermissionError):
+            return os.replace(finished, path)
+        with suppress(PermissionError, FileNotFoundError):
+            os.rename(path, old := path.with_name(f"{PARTIAL}{os.urandom(6).hex()}"))
+            try:
+                return os.replace(finished, path)
+            finally:
+                old.unlink() if path.exists() else os.rename(old, path)
+        time.sleep(0.1)
+    name = path if path.exists() else finished
+    raise PermissionError(
+        errno.EACCES, "it is open in another program, or read-only; close it and run again", str(name)
+    )
 
 
 def save_checked(path: Path, value: Any) -> None:
@@ -60,3 +85,8 @@ def load_checked(path: Path) -> Any:
     except OSError:
         return None
     return json.loads(body) if xxhash.xxh3_64_hexdigest(body).encode() == check else None
+
+
+def mark_used(store: Path, key: str) -> None:
+    with suppress(OSError):
+        os.utime(store / "records" / f"{key}.json")

@@ -15,7 +15,7 @@ from typing import Any
 import xxhash
 
 from ..lookups import QUESTIONS, Answers
-from .files import load_checked, save_checked
+from .files import load_checked, mark_used, save_checked
 from .signatures import Signature, boot, signature
 
 
@@ -31,9 +31,10 @@ class LastRun:
             return None
         if any(QUESTIONS[question](path) != answer for (question, path), answer in saved["answers"]):
             return None
-        return {
-            name: step | {"status": "cached", "reason": None, "seconds": 0.0} for name, step in saved["steps"].items()
-        }
+        for step in saved["steps"].values():
+            mark_used(self.store, step["key"])
+        idle: dict[str, Any] = {"status": "cached", "reason": None, "seconds": 0.0, "moved_aside": []}
+        return {name: step | idle for name, step in saved["steps"].items()}
 
     def save(self, steps: Mapping[str, Any], files: Mapping[str, Signature | None], answers: Answers) -> None:
         with suppress(OSError):  # it only saves time

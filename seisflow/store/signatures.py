@@ -1,6 +1,8 @@
 """Telling that a file has not changed, without reading it."""
 
 import os
+import sys
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
@@ -13,7 +15,27 @@ def signature(path: Path | str) -> Signature | None:
         status = os.stat(path)
     except OSError:
         return None
-    return [status.st_size, status.st_mtime_ns, status.st_ctime_ns, status.st_ino]
+    return [status.st_size, status.st_mtime_ns, _change_time(path, status), status.st_ino]
+
+
+if sys.platform == "win32":
+
+    def _change_time(path: Path | str, status: os.stat_result) -> int:
+        """Here `st_ctime` is when the file was created. FAT keeps no change time at all."""
+        import _winapi
+        import ctypes
+
+        basic_info = (ctypes.c_int64 * 5)()
+        with suppress(OSError):  # for its attributes only, shared with all, and a folder too
+            handle = _winapi.CreateFile(os.fspath(path), 0x80, 7, 0, _winapi.OPEN_EXISTING, 0x02000000, 0)
+            ctypes.windll.kernel32.GetFileInformationByHandleEx(ctypes.c_void_p(handle), 0, basic_info, 40)
+            _winapi.CloseHandle(handle)
+        return 100 * basic_info[3] - 11_644_473_600 * 10**9 if basic_info[3] else status.st_mtime_ns  # from 1601
+
+else:
+
+    def _change_time(path: Path | str, status: os.stat_result) -> int:
+        return status.st_ctime_ns
 
 
 def settled(signed: Signature | None, moment: float) -> bool:

@@ -1,24 +1,41 @@
 """The store: results by key, and what is known of the files that were read and written.
 
 results/<key>.h5     a step's traces
-records/<key>.json   its warnings, notes and digests
+records/<key>.json   its warnings, notes and digests; its time is that of the result's last use
 files/<id>.json      a file's digest, which holds while the file's signature does
 made/<id>.json       the key that made a result or an output, and the digest that it must have
 flows/<id>.json      the keys of a flow's last run, or the outcome of a command's
-work/<key>/          a running or interrupted step
+sources/<id>.json    the results that a flow reads as source files
+work/<key>/          a running or interrupted step; or a run's scratch files, and the keys that it needs
 locks/<key>.lock
 """
 
+import errno
 import os
+import tempfile
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from .digests import digest_of, file_digest
 from .files import load_checked, move, save_checked
 from .signatures import Signature, boot, settled, signature
+
+NO_LOCKS = "{} is on a file system without locks, so only one seisflow command may use it at a time"
+
+
+@dataclass(frozen=True)
+class Written:
+    """A finished file. `digest` is its `file_digest` under `cuts`; `content` are digests of what it holds."""
+
+    path: Path
+    digest: str
+    cuts: Sequence[int] = ()
+    content: Mapping[str, str] | None = None
 
 
 class Store:
@@ -63,33 +80,35 @@ class Store:
         return digest
 
     def _remember(
-        self, path: Path, signed: Signature | None, cuts: Sequence[int], digest: str, unsynced: str | None
+        self, path: Path, signed: Signature | None, cuts: Sequence[int], digest: str, boot: str | None
     ) -> None:
-        self.save(
-            "files",
-            path,
-            {"signature": signed, "cuts": list(cuts), "digest": digest, "boot": unsynced},
-        )
+        self.save("files", path, {"signature": signed, "cuts": list(cuts), "digest": digest, "boot": boot})
 
-    def publish(self, finished: Path, path: Path, key: str, digest: str, cuts: Sequence[int] = ()) -> None:
+    def publish(self, new: Written, path: Path, key: str) -> None:
         """Put a file in its place as a key's product. It is not synced; instead it is read again after a restart."""
         if boot() is None:
-            with open(finished, "r+b") as file:
+            with open(new.path, "r+b") as file:
                 os.fsync(file.fileno())
-        inode = os.stat(finished).st_ino
-        move(finished, path)
+        inode = os.stat(new.path).st_ino
+        move(new.path, Path(os.path.realpath(path)))
         if (signed := signature(path)) and signed[3] == inode:  # or another run has already replaced it
-            self._remember(path, signed, cuts, digest, boot())
-        self.save("made", path, {"key": key, "digest": digest, "cuts": list(cuts)})
+            self._remember(path, signed, new.cuts, new.digest, boot())
+        self.note_made(new, path, key)
+
+    def note_made(self, new: Written, path: Path, key: str) -> None:
+        self.save("made", path, {"key": key, "digest": new.digest, "cuts": list(new.cuts), "path": str(path)})
+
+    def is_as_made(self, path: Path) -> bool:
+        made = self.load("made", path)
+        return bool(made) and self.digest(path, made["cuts"]) == made["digest"]
 
     def fault(self, path: Path, key: str) -> str | None:
         """Why a file cannot stand as the product of a key, or None if it can."""
         if not os.path.isfile(path):
             return "is missing"
-        made = self.load("made", path)
-        if not made or made["key"] != key:
+        if (self.load("made", path) or {}).get("key") != key:
             return "was made otherwise"
-        return None if self.digest(path, made["cuts"]) == made["digest"] else "is damaged or was changed"
+        return None if self.is_as_made(path) else "is damaged or was changed"
 
     def verified(self, path: Path, key: str) -> Signature | None:
         """The signature under which a file was last found to be a product of a key."""
@@ -97,11 +116,28 @@ class Store:
         sound = made and known and made["key"].startswith(key) and made["digest"] == known["digest"]
         return known["signature"] if sound else None
 
+    @cached_property
+    def has_locks(self) -> bool:
+        (self.root / "locks").mkdir(parents=True, exist_ok=True)
+        try:
+            import fcntl
+
+            with tempfile.TemporaryFile(dir=self.root / "locks") as probe:
+                fcntl.flock(probe, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except ImportError:  # Windows has them everywhere
+            pass
+        except OSError as error:
+            return error.errno not in (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP, errno.EINVAL)
+        return True
+
     @contextmanager
     def lock(self, key: str, waiting: Callable[[], None] | None = None) -> Iterator[bool]:
         """Hold a key against other runs. With no `waiting` to call, give False at once if it is taken."""
         from filelock import FileLock, Timeout
 
+        if not self.has_locks:
+            yield True
+            return
         (self.root / "locks").mkdir(parents=True, exist_ok=True)
         lock = FileLock(self.root / "locks" / f"{key}.lock")
         try:

@@ -28,9 +28,9 @@ def flow(project):
 
 
 def snapshot(folder):
-    return {
-        path: path.stat().st_mtime_ns for path in folder.rglob("*") if path.is_file() and path.parent.name != "files"
-    }
+    """Each file's version. A record's time says when it was last used, so there the inode must do."""
+    files = {path: path.stat() for path in folder.rglob("*") if path.is_file() and path.parent.name != "files"}
+    return {path: (stat.st_ino, path.parent.name != "records" and stat.st_mtime_ns) for path, stat in files.items()}
 
 
 def test_a_second_run_does_nothing_and_warns_again(flow, tmp_path, caplog):

@@ -87,6 +87,21 @@ def test_a_local_cluster(project):
     assert np.array_equal(seisflow.open("x.sgy").traces[:], 2 * noise(40, 60))
 
 
+def test_a_script_with_no_main_guard_and_a_helper_that_only_workers_load(project):
+    flow = project("a: {module: late}", "out: {module: write, path: x.sgy}")
+    late = "lambda block: block.samples * __import__('H'.lower()).N"
+    with open("kinds.py", "a") as file:
+        file.write(f"class Late(Module):\n def run(self, step): return each_trace(step.input, {late})\n")
+    Path("h.py").write_text("N = 2")
+    Path("go.py").write_text("import seisflow\nseisflow.run('flow.yaml', scheduler='local', jobs=1)\nprint(__file__)")
+    done = subprocess.run([sys.executable, "go.py"], capture_output=True, text=True, timeout=200)
+    assert (done.returncode, Path(done.stdout.strip()).name, done.stderr) == (0, "go.py", "")
+    assert np.array_equal(seisflow.open("x.sgy").traces[:], 2 * noise(40, 60))
+    assert statuses(seisflow.run(flow))["a"] == "cached"
+    Path("h.py").write_text("N = 3")
+    assert np.array_equal(seisflow.run(flow).open("a").traces[:], 3 * noise(40, 60))
+
+
 def test_a_worker_with_other_code(project, tmp_path):
     other = tmp_path / "other" / "seisflow"
     shutil.copytree(Path(seisflow.__file__).parent, other)

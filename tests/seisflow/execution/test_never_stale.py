@@ -6,14 +6,13 @@ import random
 import shutil
 import sys
 import time
-from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import seisflow
-from support import command, invoke, noise, save
+from support import command, invoke, link, noise, save
 
 PLUGIN = '''
 import importlib, importlib.util, os, runpy, sys
@@ -154,22 +153,14 @@ def test_a_kernel_is_compiled_again_when_its_helper_changes(folder, monkeypatch)
         assert factor() == number
 
 
-def point(link, target):
-    Path(link).unlink(missing_ok=True)
-    with suppress(OSError):
-        os.symlink(target, link, target_is_directory=True)
-    if not os.path.islink(link):
-        pytest.skip("this system makes no symbolic links")
-
-
 def test_a_retargeted_link_in_a_path_that_goes_up(folder):
     put("flow.yaml", "steps:\n  raw: {module: read, path: now/../in.h5}\n  out: {module: write, path: to/../x.npy}")
     for number in (2, 3):
         os.makedirs(f"{number}/inner")
         save(f"{number}/in.h5", np.full((3, 8), number))
     for source, output in ((2, 2), (3, 2), (3, 3)):
-        point("now", f"{source}/inner")
-        point("to", f"{output}/inner")
+        link("now", f"{source}/inner")
+        link("to", f"{output}/inner")
         assert "out" in run()
         assert (run(), np.load(f"{output}/x.npy")[0, 0]) == ([], source)
 
