@@ -94,20 +94,25 @@ def _notice(event: str, arguments: tuple[Any, ...]) -> None:
         return
     frame: FrameType | None = sys._getframe(1)
     importing = "importlib" in sys._getframe(1).f_code.co_filename
-    while frame and not is_own(str(frame.f_globals.get("__name__"))) and _is_library(frame.f_code.co_filename):
+    while frame and not is_own(str(frame.f_globals.get("__name__"))) and _is_library(_home(frame)):
         frame = frame.f_back
     if frame is None or is_own(str(frame.f_globals.get("__name__"))):
         return
     with suppress(ValueError):
         name = source_from_cache(name)
     if os.path.isfile(name) and not _is_installed(file := Path(name).absolute()):
-        loaded_by.setdefault(Path(frame.f_code.co_filename).absolute(), set()).add(file)
+        loaded_by.setdefault(Path(_home(frame)).absolute(), set()).add(file)
         _version(file)
         # Python trusts bytecode after an edit that keeps the size and the second, or that puts the time back.
         with suppress(OSError):
             bytecode = cache_from_source(name)
             if importing and (os.name == "nt" or os.stat(bytecode).st_mtime_ns <= os.stat(file).st_ctime_ns):
                 os.unlink(bytecode)
+
+
+def _home(frame: FrameType) -> str:
+    """The file of some running code. A function that was sent to a worker has it only in its globals."""
+    return str(frame.f_globals.get("__file__") or frame.f_code.co_filename)
 
 
 def _version(file: Path) -> bytes:
