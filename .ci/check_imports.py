@@ -8,7 +8,7 @@ from pathlib import Path
 
 # Each layer of the engine imports only itself and those before it.
 LAYERS = [
-    "errors text lookups code jit",
+    "errors text scratch pipes lookups code jit",
     "data",
     "declaration",
     "formats",

@@ -12,13 +12,15 @@ from .declaration.quantities import Decibels, Distance, Duration, Frequency, Tim
 from .declaration.references import GatherKey, HeaderName, InputFile, OutputFile, StepName
 from .declaration.step import Outline, Step
 from .errors import InputError, suggestion
-from .formats.tables import Table, read_table, write_table
+from .formats.headings import Columns
+from .formats.tables import Table, columns_parameter, read_table, write_table
 from .jit import kernel
 from .text import read_text, spreadsheet_text
 
 __all__ = [
     "Axes",
     "Block",
+    "Columns",
     "Decibels",
     "Distance",
     "Duration",
@@ -49,6 +51,7 @@ __all__ = [
     "Units",
     "Velocity",
     "check_header_name",
+    "columns_parameter",
     "combine",
     "coordinate_source",
     "coordinates",

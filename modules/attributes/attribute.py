@@ -27,6 +27,7 @@ _QUANTITIES = {
     "phase": {"name": "Instantaneous phase", "unit": "degrees", "range": [-180, 180]},
     "frequency": {"name": "Instantaneous frequency", "unit": "Hz", "range": None},
 }
+_WAVENUMBER = {"name": "Instantaneous wavenumber", "unit": "cycles/km", "range": None}
 
 
 class Attribute(Module):
@@ -45,6 +46,7 @@ class Attribute(Module):
 
     example = "strength: {module: attribute, kind: envelope}"
     uses_times = False
+    works_in_depth = True
 
     kind: Kind = param("Which attribute.", default="envelope")
     window: Duration | None = param("For `frequency` only: the length over which it is averaged.", default=None)
@@ -55,7 +57,8 @@ class Attribute(Module):
     def run(self, step: Step) -> Traces:
         dt, half = step.input.dt, self._half(step.input.dt)
         result = each_trace(step.input, lambda block: _attribute(block.samples, dt, self.kind, half))
-        return with_attrs(result, quantity=_QUANTITIES[self.kind])
+        is_wavenumber = self.kind == "frequency" and step.input.axes.domain == "depth"
+        return with_attrs(result, quantity=_WAVENUMBER if is_wavenumber else _QUANTITIES[self.kind])
 
     def _half(self, dt: float) -> int:
         if self.window is None:

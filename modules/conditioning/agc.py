@@ -22,6 +22,7 @@ class Agc(Module):
 
     example = "even: {module: agc, window: 500ms}"
     uses_times = False
+    works_in_depth = True
 
     window: Duration = param("Whole length of the window.", default="500ms")
 

@@ -53,6 +53,7 @@ class Bandpass(Module):
 band: {module: bandpass, corners: [5, 10, 60, 80]}
 causal: {module: bandpass, corners: [8, 70], order: 4, phase: minimum}
 varying: {module: bandpass, times: [0.3s, 0.9s], corners: [[5, 10, 70, 90], [5, 10, 40, 55]]}"""
+    works_in_depth = True
 
     corners: list[Frequency] | list[list[Frequency]] = param(
         "Four frequencies for a trapezoid or two for a Butterworth filter; with `times`, such a list for each."
@@ -84,7 +85,8 @@ varying: {module: bandpass, times: [0.3s, 0.9s], corners: [[5, 10, 70, 90], [5, 
             )
         for earlier, later in pairwise(time.time(axes) for time in self.times or ()):
             if later <= earlier:
-                raise InputError(f"times must rise, but {later:g} s follows {earlier:g} s", "times")
+                shown = axes.units.position
+                raise InputError(f"times must rise, but {shown(later)} follows {shown(earlier)}", "times")
         for corners in bands:
             if len(corners) not in (2, 4):
                 raise InputError(f"{corners} must be two frequencies (Butterworth) or four (trapezoid)", "corners")

@@ -88,8 +88,9 @@ class FxDecon(Module):
         frequencies = np.fft.rfftfreq(size, axes.dt)
         bins = np.flatnonzero((frequencies >= low) & (frequencies <= high * (1 + 1e-9)))
         if low < 0 or not len(bins):
+            shown = axes.units.frequency
             raise InputError(
-                f"{low:g} to {high:g} Hz must rise from 0 or more, by at least {frequencies[1]:.3g} Hz", "band"
+                f"{shown.span(low, high)} must rise from 0 or more, by at least {shown(frequencies[1], '.3g')}", "band"
             )
         return _Predictor(self.traces, self.order, hop, size, slice(bins[0], bins[-1] + 1), self.prewhitening)
 

@@ -37,6 +37,7 @@ class Gain(Module):
     """
 
     example = "level: {module: gain, tpow: 2, balance: rms, clip: 4}"
+    works_in_depth = True
 
     tpow: float = param("The power of time.", default=0, ge=-10, le=10)
     clip_percentile: float | None = param("Clip each trace at this percentile.", default=None, ge=1, le=100)

@@ -42,6 +42,7 @@ class Mute(Module):
     """
 
     example = "deep: {module: mute, header: cdp, top: [[1, 100ms], [200, 300ms]], taper: 40ms}"
+    works_in_depth = True
 
     top: Edge | None = param("Zero everything before this: a time, or [offset, time] pairs.", default=None)
     bottom: Edge | None = param("Zero everything after this: a time, or [offset, time] pairs.", default=None)
@@ -52,6 +53,8 @@ class Mute(Module):
     def check(self, step: Outline) -> None:
         if self.top is None and self.bottom is None and self.velocity is None:
             raise InputError("give top, bottom or velocity, to say what to mute", "top")
+        if self.velocity and step.input.domain == "depth":
+            raise InputError("a velocity gives a time, and these traces are in depth", "velocity")
         if self.taper.value < 0:
             raise InputError(f"the taper cannot be negative, as {self.taper} is", "taper")
         if self.header != "offset" and not self._has_pairs():

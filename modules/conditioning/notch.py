@@ -28,6 +28,7 @@ class Notch(Module):
 
     example = "quiet: {module: notch, frequency: 50, width: 2, harmonics: 2}"
     uses_times = False
+    works_in_depth = True
 
     frequency: Frequency | list[Frequency] = param("The frequency to remove, or a list of them.")
     width: Frequency = param("Width of a notch where its gain is one half.", default=2, ge=1e-6)
@@ -43,14 +44,15 @@ class Notch(Module):
     def _tones(self, axes: Axes) -> list[float]:
         given = self.frequency if isinstance(self.frequency, list) else [self.frequency]
         if not given or min(given) <= 0:
-            raise InputError(f"frequencies must be above 0 Hz, not {self.frequency}", "frequency")
+            raise InputError(f"frequencies must be above 0, not {self.frequency}", "frequency")
         if (count := len(given) * self.harmonics) > MAX_NOTCHES:
             raise InputError(f"that makes {count} notches; the limit is {MAX_NOTCHES}", "frequency")
         axes.check_frequency("frequency", *given)
         tones = sorted({round(tone * k, 9) for tone in given for k in range(1, self.harmonics + 1)})
         axes.check_frequency("harmonics", *tones)
         if self.width > tones[0]:
-            raise InputError(f"a notch at {tones[0]:g} Hz can be at most that wide, not {self.width:g} Hz", "width")
+            shown = axes.units.frequency
+            raise InputError(f"a notch at {shown(tones[0])} can be at most that wide, not {shown(self.width)}", "width")
         return tones
 
     def _operator(self, axes: Axes) -> Callable[[Samples], Samples]:

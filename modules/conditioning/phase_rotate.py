@@ -18,6 +18,7 @@ class PhaseRotate(Module):
 
     example = "turned: {module: phase_rotate, angle: -90}"
     uses_times = False
+    works_in_depth = True
 
     angle: float = param("The angle θ, in degrees.", ge=-360, le=360)
 

@@ -51,6 +51,7 @@ class SpectralDecon(Module):
     """
 
     example = "flat: {module: spectral_decon, prewhitening: 0.01, corners: [3, 8, 70, 90]}"
+    works_in_depth = True
 
     wavelet: StepName | None = param("A step that gives the wavelet; estimated if not given.", default=None)
     prewhitening: float = param("Water level, as a fraction of the peak power.", default=0.01, ge=1e-12, le=1)

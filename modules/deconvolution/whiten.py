@@ -45,6 +45,7 @@ class Whiten(Module):
     """
 
     example = "white: {module: whiten, corners: [3, 8, 70, 90], window: 800ms}"
+    works_in_depth = True
 
     corners: list[Frequency] | None = param("Four corners of the trapezoid to whiten to.", default=None)
     window: Duration | None = param("Length of a window; `none` for one filter at all times.", default="1s")

@@ -6,7 +6,19 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from seisflow.authoring import Axes, Floats, Frequency, InputError, Module, Outline, Samples, Step, StepName, param
+from seisflow.authoring import (
+    Axes,
+    Floats,
+    Frequency,
+    InputError,
+    Module,
+    Outline,
+    Samples,
+    Step,
+    StepName,
+    Units,
+    param,
+)
 
 from .._numerics.spectra import band_edges, transform_length
 from .._numerics.wavelet_estimation import (
@@ -51,13 +63,14 @@ class WaveletSpectrum:
         near = np.abs(self.samples[np.abs(self.times) * self.peak <= 0.75])
         return bool(near.max(initial=0) < 0.1 * np.abs(self.samples).max())
 
-    def __str__(self) -> str:
-        return _described(self.hertz, np.abs(self.values))
+    def described(self, units: Units) -> str:
+        return _described(self.hertz, np.abs(self.values), units)
 
 
-def _described(hertz: Floats, amplitude: Floats) -> str:
+def _described(hertz: Floats, amplitude: Floats, units: Units) -> str:
     low, high = band_edges(hertz, amplitude)
-    return f"peak {dominant_frequency(hertz, amplitude):.4g} Hz, half amplitude from {low:.3g} to {high:.3g} Hz"
+    peak = units.frequency(dominant_frequency(hertz, amplitude), ".4g")
+    return f"peak {peak}, half amplitude from {units.frequency.span(low, high, '.3g')}"
 
 
 def _span(first: float, last: float, dt: float) -> float:
@@ -121,11 +134,11 @@ class ScalingModule(Module):
         else:
             check_estimable(step.input.n_samples, "wavelet")
             half = _half((2 * usual_half(dt) + 1) * dt, dt)
-        return Axes(2 * half + 1, dt, -half * dt)
+        return Axes(2 * half + 1, dt, -half * dt, depth_unit=step.input.depth_unit)
 
     def _design(self, step: Step) -> Samples | None:
         """The filter; None if the wavelet is to be estimated and the input has no energy."""
-        data = step.input
+        data, units = step.input, step.input.axes.units
         if self.wavelet:
             samples, axes = only_trace(step, self.wavelet, "wavelet")
             wavelet = WaveletSpectrum(samples, axes.dt, axes.t0)
@@ -142,11 +155,11 @@ class ScalingModule(Module):
         taps = self._taps(wavelet, data.dt)
         hertz = np.linspace(0, data.axes.nyquist, 4097)
         scaled = np.abs(wavelet.at(hertz) * self._response(wavelet, hertz))
-        step.note("wavelet", str(wavelet))
-        step.note("scaled", _described(hertz, scaled))
+        step.note("wavelet", wavelet.described(units))
+        step.note("scaled", _described(hertz, scaled, units))
         if scaled[-1] > 0.5 * scaled.max():
             step.warn(
-                f"the scaled band reaches the Nyquist frequency, {hertz[-1]:g} Hz, where there is seldom signal; "
-                "consider more damping, or bandpass afterwards"
+                f"the scaled band reaches the Nyquist frequency, {units.frequency(hertz[-1])}, where there is seldom "
+                "signal; consider more damping, or bandpass afterwards"
             )
         return taps

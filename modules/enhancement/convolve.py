@@ -23,14 +23,15 @@ class Convolve(Module):
 
     example = "pulse: {module: wavelet, kind: ricker, frequency: 20}\nsoft: {module: convolve, filter: pulse}"
     uses_times = False
+    works_in_depth = True
 
     filter: StepName = param("The step that gives the filter.")
 
     def check(self, step: Outline) -> None:
-        own, wanted = step.named[self.filter].dt, step.input.dt
+        own, wanted, shown = step.named[self.filter].dt, step.input.dt, step.input.units.interval
         if not math.isclose(own, wanted, rel_tol=1e-6):
             raise InputError(
-                f"'{self.filter}' has a sample interval of {own * 1e3:g} ms and the data {wanted * 1e3:g} ms; "
+                f"'{self.filter}' has a sample interval of {shown(own)} and the data {shown(wanted)}; "
                 "design the filter at the data's, or resample the data",
                 "filter",
             )

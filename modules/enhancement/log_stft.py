@@ -43,6 +43,7 @@ class LogStft(Module):
 
     example = "sharp: {module: log_stft, window: 400ms, floor: -40 dB}"
     uses_times = False
+    works_in_depth = True
 
     window: Duration | Literal["auto"] | None = param(
         "Length of a frame. `auto` is a quarter of the trace, and `none` one transform of all of it.", default="auto"

@@ -21,6 +21,7 @@ class ScalingFilter(ScalingModule):
     example = "filter: {module: scaling_filter}\nsharp: {module: convolve, filter: filter}"
     makes = "auxiliary"
     uses_times = False
+    works_in_depth = True
 
     def check(self, step: Outline) -> Axes:
         return self._filter_axes(step)

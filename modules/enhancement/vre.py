@@ -27,6 +27,7 @@ class Vre(Module):
 
     example = "sharp: {module: vre, window: 40 samples, power: 1.8}"
     uses_times = False
+    works_in_depth = True
 
     window: Duration = param("Length of the sliding window.", default="40 samples")
     power: float = param("How much to narrow; 1 changes nothing.", default=1.8, ge=1, le=MAX_POWER)

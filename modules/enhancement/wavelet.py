@@ -14,7 +14,7 @@ from seisflow.authoring import (
     Axes,
     Duration,
     Frequency,
-    InMemory,
+    Headers,
     InputError,
     InputFile,
     Module,
@@ -24,6 +24,7 @@ from seisflow.authoring import (
     Step,
     TimeWindow,
     Traces,
+    generate,
     param,
     read_table,
     write_table,
@@ -89,6 +90,7 @@ source: {module: wavelet, kind: generalized, window: [200ms, 900ms]}
 sharp:  {module: wavelet_scale, wavelet: source}"""
     takes = (0, 1)
     makes = "auxiliary"
+    works_in_depth = True
 
     kind: Kind | None = param("Which wavelet. `smoothed` if this and `path` are left out.", default=None)
     window: TimeWindow | None = param("The times to estimate from. The whole trace if left out.", default=None)
@@ -131,7 +133,11 @@ sharp:  {module: wavelet_scale, wavelet: source}"""
                 raise InputError("there are no traces to estimate from; name a step, or give kind or path", "input")
             self._window(data)
         dt, half = self._sampling(data)
-        return Axes(2 * half + 1, dt, -half * dt)
+        return self._centred(dt, half, data)
+
+    def _centred(self, dt: float, half: int, data: Axes | None) -> Axes:
+        unit = data.depth_unit if data else self.dt.depth_unit if self.dt else ""
+        return Axes(2 * half + 1, dt, -half * dt, depth_unit=unit)
 
     def run(self, step: Step) -> Traces:
         if self.path:
@@ -142,19 +148,21 @@ sharp:  {module: wavelet_scale, wavelet: source}"""
             if not samples.any():
                 raise InputError(f"{self.path.path.name} is all zeros", "path")
         else:
-            dt, half = self._sampling(step.input.axes if step.inputs else None)
+            given = step.input.axes if step.inputs else None
+            dt, half = self._sampling(given)
             made = self._estimate(step, half) if self._kind in _ESTIMATED else self._analytic().sampled(dt, half)
-            samples, axes = np.asarray(made, np.float32), Axes(2 * half + 1, dt, -half * dt)
-        step.note("wavelet", f"{axes}; {WaveletSpectrum(samples, axes.dt, axes.t0)}")
+            samples, axes = np.asarray(made, np.float32), self._centred(dt, half, given)
+        step.note("wavelet", f"{axes}; {WaveletSpectrum(samples, axes.dt, axes.t0).described(axes.units)}")
         if self.table:
-            write_table(step.output(self.table), {"time (s)": axes.times.round(12), "amplitude": samples})
-        return InMemory(samples, axes.dt, axes.t0)
+            positions = (axes.times * axes.units.position.factor).round(12)
+            write_table(step.output(self.table), {axes.units.label.lower(): positions, "amplitude": samples})
+        return _one_trace(samples, axes)
 
     def _from_time_zero(self, axes: Axes) -> Axes:
         zero = self.time_zero.time(axes) if self.time_zero else 0.0
         if self.time_zero and not axes.t0 - axes.dt <= zero <= axes.t_end + axes.dt:
             raise InputError(f"{self.time_zero} is outside the file, which has {axes}", "time_zero")
-        return Axes(axes.n_samples, axes.dt, axes.t0 - zero)
+        return Axes(axes.n_samples, axes.dt, axes.t0 - zero, depth_unit=axes.depth_unit)
 
     def _window(self, axes: Axes) -> slice:
         check_estimable(axes.n_samples, "input")
@@ -182,7 +190,8 @@ sharp:  {module: wavelet_scale, wavelet: source}"""
             where = f"from {self.window.start} to {self.window.end}" if self.window else "at any time"
             raise InputError(f"the live traces have no energy {where}", "window" if self.window else "input")
         if self.kind == "generalized":
-            step.note("fit", "u = {:.3g}, f₀ = {:.4g} Hz".format(*fit_generalized(power, data.dt)))
+            order, frequency = fit_generalized(power, data.dt)
+            step.note("fit", f"u = {order:.3g}, f₀ = {data.axes.units.frequency(frequency, '.4g')}")
         return estimated_wavelet(power, data.dt, half if self.length else None, self._kind, self.phase or "zero")
 
 
@@ -205,15 +214,23 @@ def _read(file: InputFile, warn: Callable[[str], None] | None = None) -> Traces:
 
 
 def _read_text(file: InputFile) -> Traces:
-    table = read_table(file.path, ["time|t|twt|lag", "amplitude|amp|value|wavelet"], parameter="path")
+    table = read_table(file.path, ["time|t|twt|lag|depth", "amplitude|amp|value|wavelet"], parameter="path")
     if len(table) < 2:
         raise InputError(f"{file.path.name} has one row, too few for a wavelet", "path")
-    times = table.seconds("time", "ms" if np.median(np.diff(table["time"])) > 0.099 else "s")
+    if in_depth := table.aliases.get("time") == "depth":
+        times = table.metres("time") / 1e3
+    else:
+        times = table.seconds("time", "ms" if np.median(np.diff(table["time"])) > 0.099 else "s")
     dt = float(f"{(times[-1] - times[0]) / (len(times) - 1):.12g}")
     uneven = np.abs(np.diff(times) - np.median(np.diff(times))) > 0.05 * dt
     if dt <= 0 or uneven.any():
         raise table.error(int(uneven.argmax()) + 1, "the times must rise in even steps")
-    return InMemory(as_traces(table["amplitude"]), dt, float(times[0]))
+    axes = Axes(len(table), dt, float(times[0]), depth_unit="m" if in_depth else "")
+    return _one_trace(as_traces(table["amplitude"]), axes)
+
+
+def _one_trace(samples: Samples, axes: Axes) -> Traces:
+    return generate(1, axes, lambda _: samples.reshape(1, -1), lambda _: Headers.blank(1))
 
 
 @adapted(Wavelet, "traces, dt, kind, *, phase, length, frequency, corners", bare="samples")

@@ -32,6 +32,7 @@ class WaveletScale(ScalingModule):
 
     example = "sharp: {module: wavelet_scale}"
     uses_times = False
+    works_in_depth = True
 
     def check(self, step: Outline) -> None:
         self._filter_axes(step)

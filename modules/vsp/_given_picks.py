@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from seisflow.authoring import Floats, InputError, read_table
+from seisflow.authoring import Columns, Floats, InputError, read_table
 
 from ._arrivals import SAME_DEPTH
 from ._survey import Survey, listed
@@ -20,9 +20,9 @@ def from_header(survey: Survey, name: str) -> tuple[Floats, str]:
     return _in_seconds(survey, np.where(values > 0, values, np.nan), f"header {name}", "header")
 
 
-def from_table(survey: Survey, path: Path) -> tuple[Floats, str]:
+def from_table(survey: Survey, path: Path, choices: Columns | None = None) -> tuple[Floats, str]:
     columns = ["depth|tvd|md|z|receiver depth", "time|first break|pick|first break time|pick time|fb|owt|t", "trace"]
-    table = read_table(path, columns, optional=["depth", "trace"], parameter="table")
+    table = read_table(path, columns, optional=["depth", "trace"], parameter="table", choices=choices or {})
     unit = table.units.get("time")
     times = table.seconds("time") if unit else table["time"]
     given = times > 0  # programs write 0, −1 or −999.25 for no pick

@@ -1,6 +1,7 @@
 """Keeping time and depth apart. Every module passes through here before its own `check`."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import get_args
 
 from ..data.axes import Axes
@@ -30,6 +31,11 @@ def check_domain(module: Module, inputs: Sequence[Axes], named: Mapping[str, Axe
                 raise InputError(
                     f"it is in units of {written}, and the traces are in {domain}; {_ADVICE[domain]}", parameter
                 )
+
+
+def kept_in_depth(result: Axes, inputs: Sequence[Axes]) -> Axes:
+    """A result is in depth if its input is, even where a module made its axes afresh."""
+    return replace(result, depth_unit=inputs[0].depth_unit) if inputs and inputs[0].depth_unit else result
 
 
 def _written_in(module: Module) -> Iterator[tuple[str, Domain]]:

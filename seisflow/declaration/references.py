@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path, PureWindowsPath
 from typing import Any, Self
 
-from .. import lookups
+from .. import lookups, pipes
 from .quantities import Parsed
 
 
@@ -49,7 +49,15 @@ class File(Parsed):
 
 
 class InputFile(File):
-    """A file that the step reads. Its content, not its name, goes into the step's key."""
+    """A file that the step reads. Its content, not its name, goes into the step's key. `-` is standard input."""
+
+    @classmethod
+    def parse(cls, value: Any, context: Mapping[str, Any]) -> Self:
+        file = super().parse(value, context)
+        return cls(pipes.standard_input()) if str(value) == pipes.PIPE and not os.path.lexists(file.path) else file
+
+    def __str__(self) -> str:
+        return "/dev/stdin" if pipes.is_input(self.path) else str(self.path)
 
 
 class OutputFile(File):

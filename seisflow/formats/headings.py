@@ -25,7 +25,7 @@ KNOWN_UNITS = frozenset([*SECONDS, *METRES, *SPEEDS, "hz", "db", "deg", "degrees
 _SUFFIXES = sorted(KNOWN_UNITS - {"ns"}, key=lambda unit: (-len(unit), unit))  # ns is also a trace header
 _BRACKETED = re.compile(r"(.*?)[(\[]([^()\[\]]*)[)\]]")
 
-Choices = Mapping[str, int | str | None]
+Columns = dict[str, int | str | None]
 """A user's `columns`: for each name, with a unit if need be, a heading or a column's number from 1."""
 
 
@@ -68,7 +68,7 @@ class Wanted:
     """The columns that a module asks for, each with its aliases from the most to the least telling."""
 
     def __init__(
-        self, columns: Sequence[str], optional: Sequence[str], others: bool, choices: Choices | None = None
+        self, columns: Sequence[str], optional: Sequence[str], others: bool, choices: Columns | None = None
     ) -> None:
         self.aliases: dict[str, list[str]] = {}
         for names in (column.split("|") for column in (*columns, *optional)):

@@ -16,6 +16,7 @@ from .. import lookups
 from ..data.axes import Axes, Integers, Meta
 from ..data.headers import FIELDS, Headers
 from ..data.traces import Block, Traces
+from ..data.units import FOOT, RADAR, DepthUnit
 from ..errors import InputError
 from . import rsf_axes
 from .layout import Source, evenly
@@ -33,6 +34,8 @@ _PACKED = b"\x0c\x0c\x04"
 _TYPES = {"float": "f4", "double": "f8", "int": "i4", "short": "i2", "long": "i8", "char": "i1", "uchar": "u1"}
 _FORMS = {"native": "<", "xdr": ">", "ascii": "<"}
 _SECONDS = {"": 1.0, "s": 1.0, "sec": 1.0, "second": 1.0, "seconds": 1.0, "ms": 1e-3, "msec": 1e-3, "us": 1e-6}
+_KILOMETRES = {"m": 1e-3, "meter": 1e-3, "meters": 1e-3, "km": 1.0, "ft": FOOT / 1e3, "kft": FOOT}
+_FIRST_AXIS = _SECONDS | {"ns": 1e-9, "ps": 1e-12} | _KILOMETRES
 _ORIGINAL_KEYS = 71  # up to byte 180, which is all that some header files have
 _HEX_BYTES = 400  # Madagascar reads a header in lines of limited length
 
@@ -94,7 +97,7 @@ class Header:
                 "path",
             )
         file, claimed = self.data_file(), math.prod(self.lateral)
-        source, offset = Source(file), (self.packed_at or 0) if file == self.path else 0
+        source, offset = (self.source, self.packed_at or 0) if file == self.path else (Source(file), 0)
         if form == "ascii":
             return claimed, partial(np.take, self._ascii(source, offset, claimed), axis=0)
         matrix = Matrix(
@@ -170,13 +173,17 @@ def _key_table(header: Header, warn: Warn) -> KeyTable | None:
     return KeyTable(rows, {name: names[name] for name in usable})
 
 
+def _depth_unit(unit: str) -> DepthUnit:
+    return "" if unit.lower() not in _KILOMETRES else "ft" if unit.lower().endswith("ft") else "m"
+
+
 def open_rsf(source: Source, overrides: Overrides, warn: Warn) -> Traces:
     overrides.refuse(source.path, "RSF", "sample_format", "headers")
     header = Header(source)
     keys, unit = header.keys, header.keys.get("unit1", "")
     count, rows = header.rows(overrides, warn)
-    seconds = _SECONDS.get(unit.lower(), 1.0)
-    if unit.lower() not in _SECONDS and not overrides.dt:
+    seconds = _FIRST_AXIS.get(unit.lower(), 1.0)
+    if unit.lower() not in _FIRST_AXIS and not overrides.dt:
         warn(f"the first axis of {source.path.name} is in {unit[:40]!r}, and is treated as time in seconds")
     dt = overrides.dt or number(keys, "d1") * seconds
     t0 = number(keys, "o1", 0) * seconds if overrides.t0 is None else overrides.t0
@@ -185,7 +192,7 @@ def open_rsf(source: Source, overrides: Overrides, warn: Warn) -> Traces:
     if not abs(t0) <= 1e12:
         raise InputError(f"{source.path} gives no time for its first sample (o1={keys['o1'][:40]}); set t0", "t0")
     table = _key_table(header, warn)
-    axes = Axes(header.length, dt, t0, extra_headers=tuple(table.extra) if table else ())
+    axes = Axes(header.length, dt, t0, extra_headers=tuple(table.extra) if table else (), depth_unit=_depth_unit(unit))
     text, binary = header.hexadecimal("segy_text", 3200), header.hexadecimal("segy_binary", 400)
     meta = Meta(text, binary, feet=bool(table) and keys.get("segy_feet") == "y")
     data = MatrixTraces(count, axes, meta, rows, table or rsf_axes.lattice(keys, header.lateral))
@@ -203,16 +210,24 @@ def _text(keys: dict[str, str], packed: bool) -> bytes:
     return text.encode(errors="surrogateescape") + _PACKED * packed
 
 
-def rsf_encoder(data: Traces, path: Path, order: Order, packed: bool) -> tuple[bytes, MatrixEncoder]:
-    """The header of the file that will be at `path`, and the encoder of its samples, which holds it if packed."""
+def rsf_encoder(
+    data: Traces, path: Path, order: Order, packed: bool, alone: bool = False
+) -> tuple[bytes, MatrixEncoder]:
+    """The header of the file that will be at `path`, and the encoder of its samples, which holds it if packed.
+
+    A file that is `alone`, as in a pipe, has no file of trace headers.
+    """
     axes, (samples, head) = data.axes, companion_names(path)
     others = rsf_axes.remembered(data) or {"label1": "Time", "unit1": "s", **rsf_axes.inferred(data)}
-    seconds = _SECONDS.get(others.get("unit1", "").lower(), 1.0)
+    if _depth_unit(others.get("unit1", "")) != axes.depth_unit or axes.units is RADAR:
+        others |= {"label1": axes.units.name, "unit1": axes.units.position.symbol}
+    seconds = _FIRST_AXIS.get(others.get("unit1", "").lower(), 1.0)
     keys = {"n1": str(axes.n_samples), "o1": f"{axes.t0 / seconds:.15g}", "d1": f"{axes.dt / seconds:.15g}", **others}
     for stem, raw in (("segy_text", data.meta.text), ("segy_binary", data.meta.binary)):
         keys |= {f"{stem}{at // _HEX_BYTES}": raw[at : at + _HEX_BYTES].hex() for at in range(0, len(raw), _HEX_BYTES)}
     keys |= {"segy_feet": "y"} if data.meta.feet else {}
-    keys |= {"head": str(head), "esize": "4", "data_format": "xdr_float" if order == ">" else "native_float"}
+    keys |= {} if alone else {"head": str(head)}
+    keys |= {"esize": "4", "data_format": "xdr_float" if order == ">" else "native_float"}
     text = _text(keys | {"in": "stdin" if packed else str(samples)}, packed)
     return text, MatrixEncoder(text if packed else b"", axes.n_samples, order + "f4")
 

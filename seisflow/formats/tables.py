@@ -11,9 +11,10 @@ from typing import Any
 import numpy as np
 
 from ..data.axes import Floats, Integers
+from ..declaration.module import param
 from ..errors import InputError
 from ..text import spreadsheet_text
-from .headings import KNOWN_UNITS, METRES, SECONDS, SPEEDS, Choices, Wanted
+from .headings import KNOWN_UNITS, METRES, SECONDS, SPEEDS, Columns, Wanted
 from .numerals import looks_numeric, parse_columns
 from .sheet import Finder
 
@@ -80,7 +81,7 @@ def read_table(
     others: bool = False,
     parameter: str | None = None,
     text: Sequence[str] = (),
-    choices: Choices | None = None,
+    choices: Columns | None = None,
 ) -> Table:
     """Read some columns of a text table. Errors name the file, the line, the value and the `parameter`.
 
@@ -100,6 +101,15 @@ def read_table(
         return _table(path, wanted, text, parameter)
     except InputError as error:
         raise InputError(str(error), parameter) from error
+
+
+def columns_parameter(example: str, table: str = "the table") -> Any:
+    """Declare `columns: Columns | None`, to pass to `read_table` as its `choices`."""
+    return param(
+        f"Which columns of {table} to use, where its header row does not make that plain: each one's name, with its "
+        f"unit if need be, and its heading or its number from 1, as in `{example}`.",
+        default=None,
+    )
 
 
 def _table(path: Path, wanted: Wanted, text: Sequence[str], parameter: str | None) -> Table:

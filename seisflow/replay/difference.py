@@ -64,7 +64,8 @@ def difference(first: Traces, second: Traces) -> Difference:
         if gap.max() > worst:
             row, sample = divmod(int(gap.argmax()), gap.shape[1])
             began = a.headers["t0"][row] if "t0" in a.headers.extra else first.axes.t0
-            worst, where = float(gap.max()), f"in trace {start + row + 1} at {began + sample * first.dt:g} s"
+            position = first.axes.units.position(began + sample * first.dt)
+            worst, where = float(gap.max()), f"in trace {start + row + 1} at {position}"
     if "t0" in headers:
         return Difference("the traces start at different times")
     other: tuple[str, ...] = () if same_bytes or headers else ("unnamed bytes of the trace headers",)

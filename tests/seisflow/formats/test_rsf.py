@@ -79,6 +79,6 @@ def test_refusals(tmp_path, keys, message):
         seisflow.open(put(tmp_path, packed_rsf(TRACES, keys), "line.rsf"))
 
 
-def test_depth_is_not_taken_for_time_in_silence(tmp_path):
-    with pytest.warns(UserWarning, match="is in 'km'"):
-        seisflow.open(put(tmp_path, packed_rsf(TRACES, "d1=0.01 unit1=km"), "line.rsf"))
+def test_frequency_is_not_taken_for_time_in_silence(tmp_path):
+    with pytest.warns(UserWarning, match="is in 'Hz'"):
+        seisflow.open(put(tmp_path, packed_rsf(TRACES, "d1=0.01 unit1=Hz"), "line.rsf"))
