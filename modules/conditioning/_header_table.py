@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from seisflow.authoring import Floats, Headers, InputError, Integers, read_table
 
 SCALED = ("sx", "sy", "gx", "gy", "cdpx", "cdpy", "gelev", "selev", "sdepth", "gdel", "sdel", "swdep", "gwdep")
-_MILLISECONDS = ("sut", "gut", "sstat", "gstat", "tstat", "laga", "lagb", "muts", "mute")
+MILLISECONDS = ("sut", "gut", "sstat", "gstat", "tstat", "laga", "lagb", "muts", "mute")
 
 
 class HeaderTable:
@@ -23,7 +23,7 @@ class HeaderTable:
         for name in table.columns:
             if table.units.get(name) and name in ("offset", *SCALED):
                 self.columns[name] = np.round(table.metres(name) / metres_per_unit, 7)
-            elif table.units.get(name) and name in _MILLISECONDS:
+            elif table.units.get(name) and name in MILLISECONDS:
                 self.columns[name] = np.round(table.seconds(name) * 1e3, 7)
         if len(self.columns) == len(keys):
             raise InputError(f"{self.name} has no column but {', '.join(keys)}, so there is nothing to set", "table")

@@ -21,7 +21,8 @@ class Math(Module):
     `a`, `b`, `c`, … are the inputs, in order. They must have the same number of traces and the same time
     axis, and are paired by position, with a warning if their headers show another order. `t` is the time in
     seconds. A header's name gives its value on the first input, with its scalar applied and in the file's
-    own units. The result has the first input's headers.
+    own units. The result has the first input's headers. Auxiliary traces pass through, unless the formula
+    uses `trid`.
 
     A formula has numbers, `pi`, `+ - * / // % ^`, comparisons (1 if true, else 0), `and`, `or`, `not`, and
     `abs`, `sign`, `sqrt`, `exp`, `log`, `log10`, `floor`, `ceil`, `round`, `sin`, `cos`, `tan`, `atan2(y, x)`,
@@ -38,6 +39,10 @@ removed: {module: math, input: [loud, soft], expression: a - b}"""
     takes = (1, len(_INPUTS))
 
     expression: str = param("The formula, in `a`, `b`, … for the inputs, `t` and header names.")
+
+    @property
+    def separates_kinds(self) -> bool:  # type: ignore[override]
+        return "trid" not in self.expression
 
     def check(self, step: Outline) -> None:
         first = step.input

@@ -32,6 +32,7 @@ class Resample(Module):
 
     example = "fine: {module: resample, dt: 2ms}"
     uses_times = False
+    separates_kinds = False
 
     dt: Duration = param("The new sample interval.")
 

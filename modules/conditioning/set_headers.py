@@ -18,13 +18,15 @@ from seisflow.authoring import (
     Step,
     Traces,
     param,
+    with_attrs,
     with_headers,
 )
 
 from ._expression import Expression
-from ._header_table import SCALED, HeaderTable
+from ._header_table import MILLISECONDS, SCALED, HeaderTable
 
 _TIME_AXIS = ("ns", "dt", "delrt", "t0")
+_WITH_SCALARS = (*SCALED, *MILLISECONDS, "sp")
 
 
 def _in_order(value: Any) -> Any:
@@ -61,7 +63,7 @@ class SetHeaders(Module):
     column sets the header of its name, or is there for a formula to use. Units may be stated, as in
     `gelev (ft)` or `tstat (s)`; otherwise lengths are in the data's own units and statics in milliseconds.
 
-    Coordinates and elevations are read and written as true values: the trace's scalar is applied both
+    Coordinates, elevations, times and `sp` are read and written as true values: the trace's scalar is applied both
     ways. Set `scalco: -100` in the same step to keep centimetres. Setting a scalar changes the meaning of
     the coordinates that are not set with it; `sx: old(sx)` keeps one.
 
@@ -75,6 +77,7 @@ placed:
   module: set_headers
   values: {cdp: 1000 + trace, scalco: -10, cdpx: 12.5 * cdp, trid: "where(trace == 7, 2, trid)"}"""
     uses_times = False
+    separates_kinds = False
     works_in_depth = True
 
     values: Formulas = param("Headers and their formulas, applied in order.", default={})
@@ -105,7 +108,8 @@ placed:
             step.note("traces with a row", f"{found} of {len(data)}")
             if not found and self.missing == "keep":
                 step.warn(f"no trace matches a row of {plan.table.name} by {', '.join(plan.table.keys)}")
-        return with_headers(data, plan.apply)
+        result = with_headers(data, plan.apply)
+        return with_attrs(result, mixed_traces=True) if "trid" in plan.targets else result
 
     def _plan(self, axes: Axes, metres_per_unit: float = 1.0) -> "_Plan":
         keys = [self.by] if isinstance(self.by, str) else self.by or []
@@ -186,7 +190,7 @@ class _Plan:
                 if not (finite := np.isfinite(values[name])).all():
                     raise formula.error(f"{name} has no finite value at trace {indices[np.argmin(finite)] + 1}")
             # A coordinate waits for the last word on its scalar. Any other is read back as it was rounded.
-            if name not in SCALED:
+            if name not in _WITH_SCALARS:
                 now = now.replace(**{name: stored(name)})
                 del values[name]
         return now.replace(**{name: stored(name) for name in self.targets if name in values})

@@ -59,6 +59,7 @@ class Read(Module):
     )
     salvage: bool = param("Read the whole traces of a file that is cut short.", default=False)
     nan: NanPolicy = param("NaN and infinite samples are an `error`, or become `zero` with a warning.", default="error")
+    weighting: bool = param("Apply SEG-Y's weighting factor, `trwf`, to integer samples.", default=True)
 
     _plain = field_validator("format", "sample_format", "endian", "nan", "domain", mode="before")(plain_word)
 
@@ -77,9 +78,8 @@ class Read(Module):
 
     def _overrides(self) -> Overrides:
         dt, t0 = (str(time) if time else None for time in (self.dt, self.t0))
-        return Overrides.given(
-            self.format, dt, t0, self.sample_format, self.endian, self.headers, self.salvage, self.nan, self.domain
-        )
+        given: dict[str, Any] = {name: value for name, value in self if name != "path"} | {"dt": dt, "t0": t0}
+        return Overrides.given(**given)
 
     def sources(self) -> list[InputFile]:
         paths, overrides = self._paths(), self._overrides()

@@ -29,6 +29,7 @@ class Write(Module):
     example = "out: {module: write, path: out/line.sgy, sample_format: ibm}"
     makes = "nothing"
     uses_times = False
+    separates_kinds = False
     works_in_depth = True
 
     path: OutputFile = param("The file.")

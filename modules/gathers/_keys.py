@@ -31,6 +31,9 @@ def gathers_by(step: Step, data: Traces, names: Sequence[str]) -> Lines:
     starts, keys, last, first = [], [], np.full((1, len(names)), np.nan), 0
     for headers in data.header_chunks():
         values = np.column_stack([headers.scaled(name) for name in names])
+        if (blank := headers.dead & ~values.any(axis=1)).any():  # such a trace stays with the one before it
+            before = np.maximum.accumulate(np.where(blank, 0, np.arange(1, len(values) + 1)))
+            values = np.vstack([np.nan_to_num(last), values])[before]
         new = np.flatnonzero((np.diff(values, axis=0, prepend=last) != 0).any(axis=1))
         starts.append(first + new)
         keys.append(values[new])

@@ -46,6 +46,7 @@ class Sort(Module):
 
     example = "reversed: {module: sort, by: [-cdp]}"
     uses_times = False
+    separates_kinds = False
     works_in_depth = True
 
     by: str | list[str] = param("The headers to sort by, such as `[cdp, offset]`.")

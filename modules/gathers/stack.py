@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
+from typing import Literal
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from seisflow.arrays.inputs import as_traces
 from seisflow.authoring import (
@@ -26,6 +27,9 @@ from ._keys import STACKED, gathers_by, listed, sorted_as
 
 _BINS = {"cdp", "iline", "xline", "cdpx", "cdpy"}
 _OF_ONE_TRACE = ("offset", "fldr", "tracf", "ep", "cdpt")
+_FURTHEST = 20_000  # a source from its receiver, where no offset says how far
+
+Part = Literal["all", "odd", "even"]
 
 
 class Stack(Module):
@@ -35,10 +39,15 @@ class Stack(Module):
     and not exactly zero at that time. A mute therefore leaves no step in amplitude. The traces of a gather must
     be together, in any order of gathers; input that is not sorted is refused. A gather may be of any size.
 
-    A stacked trace has the headers of its gather's first, except that `tracl` and `tracr` count from 1, `nhs`
-    is the number of live traces, and `offset`, `fldr`, `tracf`, `ep` and `cdpt` are 0 unless they are in `by`.
-    In a stack by bin, source and receiver move to the gather's mean midpoint, which also fills `cdpx` and
-    `cdpy` if those are empty. A gather with no live trace gives a dead one.
+    A stacked trace has the headers of its gather's first live one, except that `tracl` and `tracr` count from 1,
+    `nhs` is the number of live traces, and `offset`, `fldr`, `tracf`, `ep` and `cdpt` are 0 unless they are in
+    `by`. In a stack by bin, source and receiver move to the mean midpoint of the live traces, which also fills
+    `cdpx` and `cdpy` if those are empty. Where only sources or only receivers have coordinates, those serve. A
+    gather with no live trace gives a dead one. Auxiliary traces are left out, and several components give one
+    stack after another.
+
+    `part: odd` stacks the first, third, … live trace of each gather in order of offset, and `even` the others.
+    The two hold the same reflections and independent noise, and both have the headers of the whole stack.
     """
 
     example = """\
@@ -51,6 +60,7 @@ section: {module: stack, by: cdp}"""
     by: HeaderName | list[HeaderName] = param(
         "The header that a gather's traces share, or several, such as `[iline, xline]`.", default="cdp"
     )
+    part: Part = param("Stack all the live traces, or every second one in order of offset.", default="all")
 
     def check(self, step: Outline) -> None:
         listed(self.by)
@@ -59,7 +69,7 @@ section: {module: stack, by: cdp}"""
         names = listed(self.by)
         gathers = gathers_by(step, step.input, names)
         step.note("fold", f"{gathers.sizes.min()} to {gathers.sizes.max()}, in {gathers}")
-        return _Stacked(step.input, gathers.bounds, names)
+        return _Stacked(step.input, gathers.bounds, names, self.part)
 
 
 def stack(traces: ArrayLike, by: ArrayLike | None = None) -> Samples:
@@ -86,9 +96,9 @@ def stack(traces: ArrayLike, by: ArrayLike | None = None) -> Samples:
 class _Stacked(Traces):
     """Gathers are summed as they stream past, since one (a common offset, say) may not fit in memory."""
 
-    def __init__(self, source: Traces, bounds: Integers, by: Sequence[str]) -> None:
+    def __init__(self, source: Traces, bounds: Integers, by: Sequence[str], part: Part) -> None:
         super().__init__(len(bounds) - 1, source.axes, sorted_as(source.meta, STACKED))
-        self.source, self.bounds, self.by = source, bounds, by
+        self.source, self.bounds, self.by, self.part = source, bounds, by, part
 
     def _pieces(self, start: int, stop: int) -> Iterator[tuple[int, int, Integers]]:
         """Bounded spans of the input to some gathers, and the gather of each trace, counted from `start`."""
@@ -96,14 +106,27 @@ class _Stacked(Traces):
         for first, end in pairwise([*range(edges[0], edges[-1], 2 * self.source.block_traces()), int(edges[-1])]):
             yield first, end, np.searchsorted(edges, np.arange(first, end), "right") - 1
 
+    def _other_part(self, start: int, stop: int) -> NDArray[np.bool_]:
+        """Which traces of some gathers this part leaves out."""
+        edges = self.bounds[start : stop + 1] - self.bounds[start]
+        spared = np.zeros(edges[-1], bool)
+        if self.part != "all":
+            pieces = ((self.source.read_headers(first, end), rows) for first, end, rows in self._pieces(start, stop))
+            keys = np.hstack([(headers["offset"], headers.dead, rows) for headers, rows in pieces])
+            rank = np.arange(edges[-1]) - np.repeat(edges[:-1], np.diff(edges))
+            spared[np.lexsort(keys)] = rank % 2 == (self.part == "odd")
+        return spared
+
     def read(self, start: int, stop: int) -> Block:
         from ._stack_kernel import accumulate
 
         total = np.zeros((stop - start, self.axes.n_samples))
         fold, summary = np.zeros(total.shape, np.float32), _Summary(stop - start)
+        spared, origin = self._other_part(start, stop), self.bounds[start]
         for first, end, rows in self._pieces(start, stop):
             block = self.source.read(first, end)
-            accumulate(block.samples, np.where(block.headers.dead, -1, rows), total, fold)
+            unused = block.headers.dead | spared[first - origin : end - origin]
+            accumulate(block.samples, np.where(unused, -1, rows), total, fold)
             summary.add(block.headers, rows)
         total /= np.maximum(fold, 1)
         return Block(total.astype(np.float32), summary.headers(start, self.by))
@@ -127,28 +150,46 @@ class _Summary:
 
     def __init__(self, count: int) -> None:
         self.firsts: list[Headers] = []
-        self.sizes, self.live = np.zeros(count, np.int64), np.zeros(count, np.int64)
-        self.midpoints: dict[str, Floats] = {"x": np.zeros(count), "y": np.zeros(count)}
+        self.chosen, self.live = np.full(count, -1), np.zeros(count, np.int64)
+        # The sums of x, y and 1 over the live traces that have the coordinates of no end, one end and both.
+        self.places = np.zeros((count, 3, 3))
 
     def add(self, headers: Headers, rows: Integers) -> None:
-        present, places = np.unique(rows, return_index=True)
-        self.firsts.append(headers.rows(places[self.sizes[present] == 0]))
-        np.add.at(self.sizes, rows, 1)
-        np.add.at(self.live, rows, (~headers.dead).astype(np.int64))
-        for axis, total in self.midpoints.items():
-            np.add.at(total, rows, (headers.scaled("s" + axis) + headers.scaled("g" + axis)) / 2)
+        live = ~headers.dead
+        order = np.lexsort((~live, rows))
+        present, starts = np.unique(rows[order], return_index=True)
+        first = order[starts]
+        better = (self.chosen[present] < 0) | (live[first] & (self.live[present] == 0))
+        self.chosen[present[better]] = sum(map(len, self.firsts)) + np.arange(better.sum())
+        self.firsts.append(headers.rows(first[better]))
+        self.live += np.bincount(rows[live], minlength=len(self.live))
+        ends, midpoints = _midpoints(headers)
+        np.add.at(self.places, (rows[live], ends[live]), np.column_stack([midpoints, np.ones(len(rows))])[live])
 
     def headers(self, start: int, by: Sequence[str]) -> Headers:
-        first = Headers.join(self.firsts)
+        first = Headers.join(self.firsts).rows(self.chosen)
         numbers = start + 1 + np.arange(len(first))
         columns: dict[str, ArrayLike] = dict.fromkeys(_OF_ONE_TRACE, 0)
         columns |= {"tracl": numbers, "tracr": numbers, "nhs": np.minimum(self.live, 32767)}
-        columns["trid"] = np.where(self.live == 0, 2, np.where(first.dead, 1, first["trid"]))
         if set(by) <= _BINS:
+            sums = np.where(self.places[:, 2, 2:] > 0, self.places[:, 2], self.places[:, 1])
+            means = np.where(sums[:, 2:] > 0, sums[:, :2] / np.maximum(sums[:, 2:], 1), _midpoints(first)[1])
             unit = first.replace(sx=1).scaled("sx")
             empty = (first["cdpx"] == 0) & (first["cdpy"] == 0)
-            for axis, total in self.midpoints.items():
-                middle = total / self.sizes / unit
+            for axis, middle in zip("xy", np.clip(means.T / unit, -(2**31), 2**31 - 1), strict=True):
                 columns |= {"s" + axis: middle, "g" + axis: middle}
                 columns["cdp" + axis] = np.where(empty, middle, first["cdp" + axis])
         return first.replace(**{name: values for name, values in columns.items() if name not in by})
+
+
+def _midpoints(headers: Headers) -> tuple[Integers, Floats]:
+    """How many of each trace's two ends have coordinates, and their mean.
+
+    An end at (0, 0) has none, unless the other is near enough for that to be its true place.
+    """
+    source, receiver = (np.column_stack([headers.scaled(end + "x"), headers.scaled(end + "y")]) for end in "sg")
+    ends: Integers = np.sum([source.any(axis=1), receiver.any(axis=1)], axis=0)
+    offsets = np.abs(headers["offset"])
+    near = np.hypot(*(source + receiver).T) <= np.where(offsets > 0, 2 * offsets + 10, _FURTHEST)
+    ends = np.where((ends == 1) & near, 2, ends)
+    return ends, (source + receiver) / np.maximum(ends, 1)[:, None]

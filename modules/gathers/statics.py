@@ -36,7 +36,6 @@ from .._numerics.sinc import weights
 from ._keys import listed
 from ._moveout import check_velocities
 
-_TIME_HEADERS = ("sut", "gut", "sstat", "gstat", "tstat", "laga", "lagb", "delrt", "muts", "mute")
 _SPELLINGS = {"fldr": "fldr|ffid|shot", "tracf": "tracf|channel|chan", "cdp": "cdp|cmp"}
 
 
@@ -87,7 +86,7 @@ class Statics(Module):
         def seconds(headers: Headers) -> Floats:
             total = np.full(len(headers), self.shift.seconds(dt) if self.shift else 0.0)
             for name in listed(self.header) if self.header else ():
-                total += headers[name] * (_milliseconds(headers) if name in _TIME_HEADERS else 1) / 1e3
+                total += headers.scaled(name) / 1e3
             if lookup:
                 total += lookup.seconds(headers)
             if self.datum is not None and self.velocity:
@@ -96,7 +95,7 @@ class Statics(Module):
             return np.where(headers.dead, 0, -total if self.inverse else total)
 
         def record(headers: Headers, _: object) -> Headers:
-            applied = headers["tstat"] + 1e3 * seconds(headers) / _milliseconds(headers)
+            applied = headers["tstat"] + 1e3 * seconds(headers) / headers.replace(tstat=1).scaled("tstat")
             return headers.replace(tstat=np.clip(applied, -32768, 32767))
 
         extremes = np.array([(values.min(), values.max()) for values in map(seconds, data.header_chunks())])
@@ -115,13 +114,6 @@ class Statics(Module):
 def _check_size(largest: float, axes: Axes) -> None:
     if largest >= (length := axes.n_samples * axes.dt):
         raise InputError(f"a static of {largest:g} s would empty its trace, which is {length:g} s long")
-
-
-def _milliseconds(headers: Headers) -> Floats:
-    """The unit of SEG-Y's times. A scalar that is no power of ten is junk in an old file."""
-    scalar = headers["sctrh"]
-    size = np.where(np.isin(np.abs(scalar), (10, 100, 1000, 10000)), np.abs(scalar), 1.0)
-    return np.where(scalar < 0, 1 / size, size)
 
 
 def _shifted(samples: Samples, delays: Floats) -> Samples:

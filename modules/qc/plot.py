@@ -84,6 +84,10 @@ class Plot(Module):
     labels: list[str] | None = param("A title for each input, in place of its step's name.", default=None)
     columns: int | None = param("Panels in a row.", default=None, ge=1)
 
+    @property
+    def separates_kinds(self) -> bool:  # type: ignore[override]
+        return not (self.traces or self.where)
+
     def check(self, step: Outline) -> None:
         check_picture(self.path)
         check_labels(self.labels, len(step.inputs))

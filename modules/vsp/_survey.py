@@ -17,7 +17,7 @@ MAX_SAMPLES = 1 << 25
 FEWEST_SAMPLES = 16
 _SAME_SOURCE = 25.0  # m
 _FASTEST = 8000.0  # m/s
-_NOT_SEISMIC = range(2, 11)  # trid: dead, dummy, time break, uphole, sweep, timing, water break, signatures
+_AUXILIARY = (-1, *range(3, 11), *range(18, 23))  # trid: dummy, time break, uphole, sweep, signatures and so on
 _COMPONENTS = range(11, 18)
 
 
@@ -115,7 +115,9 @@ def read_survey(data: Traces, depth: str | None) -> Survey:
         )
     block = data.read(0, len(data))
     headers, unit = block.headers, data.meta.metres_per_unit
-    live = _has_energy(block.samples) & ~np.isin(headers["trid"], _NOT_SEISMIC)
+    live = _has_energy(block.samples) & ~headers.dead
+    if (seismic := live & ~np.isin(headers["trid"], _AUXILIARY)).sum() >= live.sum() / 2:
+        live = seismic  # or else the writer has put such a code on the data
     if not live.any():
         raise InputError("the VSP has no energy: every trace is dead or constant")
     if len(kinds := np.intersect1d(headers["trid"][live], _COMPONENTS)) > 1:

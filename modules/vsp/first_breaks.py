@@ -53,6 +53,7 @@ class FirstBreaks(Module):
     example = """\
 vsp: {module: synth, model: vsp, noise: 20}
 picked: {module: first_breaks, path: out/picks.png}"""
+    separates_kinds = False  # tables of picks count every trace, and components must share their picks
 
     header: HeaderName | None = param("Take the picks from this header.", default=None)
     table: InputFile | None = param("Take the picks from this text table.", default=None)

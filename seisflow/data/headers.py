@@ -1,6 +1,6 @@
 """Trace headers: every original byte, addressed by Seismic Unix names."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -44,10 +44,31 @@ def _fields() -> dict[str, tuple[int, np.dtype[Any]]]:
 FIELDS = _fields()
 """Name → (offset from 0, big-endian type)."""
 
-SCALARS = dict.fromkeys(("sx", "sy", "gx", "gy", "cdpx", "cdpy"), "scalco") | dict.fromkeys(
-    ("gelev", "selev", "sdepth", "gdel", "sdel", "swdep", "gwdep"), "scalel"
-)
+TIMES = ("sut", "gut", "sstat", "gstat", "tstat", "laga", "lagb", "delrt", "muts", "mute")
+"""The fields in milliseconds, bytes 95 to 114."""
+
+SCALARS = {
+    **dict.fromkeys(("sx", "sy", "gx", "gy", "cdpx", "cdpy"), "scalco"),
+    **dict.fromkeys(("gelev", "selev", "sdepth", "gdel", "sdel", "swdep", "gwdep"), "scalel"),
+    **dict.fromkeys(TIMES, "sctrh"),
+    "sp": "scalsp",
+}
 TIME_SCALARS = (-10, -100, -1000, -10000, 10, 100, 1000, 10000)
+_NEWER_SCALARS = ("sctrh", "scalsp")  # older files hold other things there, so only a power of ten counts
+
+# The first extension of a revision 2 header repeats some fields in 8 bytes, and outranks them unless it holds 0.
+_EXTENDED = {
+    **{name: (offset, ">i8") for name, offset in {"tracl": 240, "tracr": 248, "fldr": 256, "cdp": 264}.items()},
+    **{
+        name: (offset, ">f8")
+        for names, first in (
+            ("gelev", 272),
+            ("selev sdepth gdel sdel swdep gwdep sx sy gx gy offset", 288),
+            ("cdpx cdpy", 400),
+        )
+        for name, offset in zip(names.split(), range(first, 480, 8), strict=False)
+    },
+}
 DEAD = 2
 
 
@@ -102,7 +123,10 @@ class Headers:
     def scaled(self, name: str) -> Floats:
         """A header with its trace's own scalar applied. Still in the file's units: see `Meta.feet`."""
         values = self[name].astype(np.float64)
-        return apply_scalar(values, self[SCALARS[name]]) if name in SCALARS else values
+        if name not in SCALARS:
+            return values
+        scalar = self[SCALARS[name]]
+        return apply_scalar(values, in_force(scalar) if SCALARS[name] in _NEWER_SCALARS else scalar)
 
     @property
     def dead(self) -> NDArray[np.bool_]:
@@ -125,12 +149,24 @@ class Headers:
                 )
             _field(raw, name)[:] = whole
             extra.pop(name, None)
-        return Headers(raw, extra)
+        result = Headers(raw, extra)
+        if raw.shape[1] > 240:
+            result._update_extension(self, columns)
+        return result
+
+    def _update_extension(self, before: "Headers", changed: Collection[str]) -> None:
+        """Where a field has changed, so must its long form, which other programs would believe instead."""
+        for name, (offset, dtype) in _EXTENDED.items():
+            if name in changed or SCALARS.get(name) in changed:
+                long, now = self.raw[:, offset : offset + 8].view(dtype)[:, 0], self.scaled(name)
+                outdated = (long != 0) & (now != before.scaled(name))
+                long[outdated] = now[outdated]
 
     def stamped(self, axes: Axes) -> "Headers":
         """A copy whose `ns`, `dt` and `delrt` describe these axes, as nearly as the fields allow.
 
         A count or interval too large for its field becomes 0. A delay that is already right keeps its bytes.
+        Where it needs another time scalar, the statics and mute times are rewritten under that too.
         """
         micro = round(axes.dt * 1e6)
         columns: dict[str, ArrayLike] = {
@@ -138,14 +174,23 @@ class Headers:
             "dt": micro if micro < 1 << 16 else 0,
         }
         wanted = 1e3 * np.broadcast_to(self.extra.get("t0", axes.t0), len(self))
-        delay, scalar = self["delrt"], self["sctrh"]
-        scalar_in_force = np.where(np.isin(scalar, TIME_SCALARS), scalar, 1)
-        wrong = np.abs(apply_scalar(delay.astype(np.float64), scalar_in_force) - wanted) > 1e-6
-        if wrong.any():
-            chosen = _time_scalar(wanted, scalar_in_force)
-            columns["delrt"] = np.where(wrong, np.clip(apply_scalar(wanted, -chosen), -32768, 32767), delay)
-            columns["sctrh"] = np.where(wrong & (chosen != scalar_in_force), chosen, scalar)
-        return self.replace(**columns)
+        wrong = np.abs(self.scaled("delrt") - wanted) > 1e-6
+        stamped = self.replace(**columns)
+        if not wrong.any():
+            return stamped
+        times = {name: self.scaled(name) for name in TIMES if self[name].any()} | {"delrt": wanted}
+        present = in_force(self["sctrh"])
+        return stamped.with_times(times, np.where(wrong, _time_scalar(times.values(), present), present))
+
+    def with_times(self, milliseconds: Mapping[str, Floats], scalar: NDArray[Any]) -> "Headers":
+        """A copy with time fields set under a time scalar, as nearly as their two bytes allow."""
+        stored = {name: np.clip(apply_scalar(values, -scalar), -32768, 32767) for name, values in milliseconds.items()}
+        return self.replace(**stored, sctrh=np.where(scalar == in_force(self["sctrh"]), self["sctrh"], scalar))
+
+
+def in_force(scalar: NDArray[Any]) -> NDArray[Any]:
+    """A time or shotpoint scalar, with 1 in place of junk."""
+    return np.where(np.isin(scalar, TIME_SCALARS), scalar, 1)
 
 
 def apply_scalar(values: Floats, scalar: NDArray[Any]) -> Floats:
@@ -153,12 +198,14 @@ def apply_scalar(values: Floats, scalar: NDArray[Any]) -> Floats:
     return np.asarray(values * np.maximum(scalar, 1) / np.maximum(-scalar, 1))
 
 
-def _time_scalar(milliseconds: Floats, present: NDArray[Any]) -> NDArray[Any]:
-    """For each delay, the scalar under which two bytes hold it best; the present one wins a tie."""
+def _time_scalar(times: Iterable[Floats], present: NDArray[Any]) -> NDArray[Any]:
+    """For each trace, the scalar under which two bytes hold its times best; the present one wins a tie."""
     options = np.stack([present, *(np.full_like(present, scalar) for scalar in (1, *TIME_SCALARS))])
-    stored = np.clip(np.rint(apply_scalar(milliseconds, -options)), -32768, 32767)
-    error = np.round(np.abs(apply_scalar(stored, options) - milliseconds), 6)
-    return np.take_along_axis(options, error.argmin(axis=0)[None], axis=0).ravel()
+    error = np.zeros(options.shape)
+    for milliseconds in times:
+        stored = np.clip(np.rint(apply_scalar(milliseconds, -options)), -32768, 32767)
+        error += np.abs(apply_scalar(stored, options) - milliseconds)
+    return np.take_along_axis(options, np.round(error, 6).argmin(axis=0)[None], axis=0).ravel()
 
 
 def _field(raw: NDArray[np.uint8], name: str) -> NDArray[Any]:

@@ -1,7 +1,8 @@
 """The one interface to every data set, on disk or yet to be computed."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .axes import Axes, Integers, Meta, Samples
 from .headers import Headers
+from .kinds import are_mixed, count_codes, marked
 
 BLOCK_BYTES = 2 << 20
 HEADER_CHUNK = 1 << 14
@@ -81,6 +83,10 @@ class Traces(ABC):
         """One header of every trace. It costs 8 bytes a trace; prefer `header_chunks` on field data."""
         return np.concatenate([chunk.scaled(name) if scaled else chunk[name] for chunk in self.header_chunks()])
 
+    def code_counts(self) -> Mapping[int, int]:
+        """How many traces have each identification code. A format that can tell without a pass says so here."""
+        return sum((Counter(count_codes(headers["trid"])) for headers in self.header_chunks()), Counter[int]())
+
     def block_traces(self) -> int:
         """How many traces are best read at once."""
         count = max(1, BLOCK_BYTES // (4 * self.axes.n_samples + self.meta.header_bytes))
@@ -106,7 +112,7 @@ class InMemory(Traces):
         headers = Headers.blank(len(array)) if headers is None else headers
         starts = headers.extra.get("t0", np.array([t0]))
         axes = Axes(array.shape[1], dt, float(starts.min()), float(np.ptp(starts)), tuple(sorted(headers.extra)))
-        super().__init__(len(array), axes, meta or Meta())
+        super().__init__(len(array), axes, marked(meta or Meta(), are_mixed(count_codes(headers["trid"]))))
         self._block = Block(array, headers.stamped(axes))
 
     def read(self, start: int, stop: int) -> Block:

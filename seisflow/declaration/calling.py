@@ -1,6 +1,7 @@
 """The one way into a module, for a flow and for an array alike: what is done before its `check` and its `run`."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 
 from ..data.alignment import aligned, aligned_axes
 from ..data.axes import Axes
@@ -8,6 +9,7 @@ from ..data.headers import check_header_name
 from ..data.traces import Traces
 from ..data.units import RADAR
 from ..errors import InputError, SeisflowError
+from .apart import run_apart
 from .domains import check_domain, radar_defaults
 from .module import Module, values_of
 from .references import GatherKey, HeaderName
@@ -43,6 +45,10 @@ def run_module(module: Module, step: Step) -> Traces | None:
         shown = {name: RADAR.frequency(value) if isinstance(value, float) else value for name, value in scaled.items()}
         step.note("defaults for radar", ", ".join(f"{name} {value}" for name, value in shown.items()))
         module = module.model_copy(update=scaled)
+    return run_apart(module, step, partial(_run, module))
+
+
+def _run(module: Module, step: Step) -> Traces | None:
     view = module.run(step)
     if module.makes != "nothing" and not isinstance(view, Traces):
         raise SeisflowError(f"the run method of {module.module_name()} returned {type(view).__name__}, not traces")

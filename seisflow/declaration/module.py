@@ -95,6 +95,9 @@ class Module(Parameters):
     works_in_depth: ClassVar[bool] = False
     """True if it means as much on a depth axis, where `dt` is in kilometres. Otherwise depth is refused."""
 
+    separates_kinds: ClassVar[bool] = True
+    """It never sees auxiliary traces, and is run on each component in turn. False gives it all the traces at once."""
+
     uses_labels: ClassVar[bool] = False
     """True if its outputs show `Step.labels`. It then runs again when an input is renamed, and gets
     all the variants of a sweep at once."""

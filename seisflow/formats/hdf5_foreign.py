@@ -1,6 +1,6 @@
 """HDF5 files from outside the store, which another program may have made or edited."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -92,6 +92,11 @@ class Foreign(Traces):
 
     def read_headers_at(self, indices: Integers) -> Headers:
         return self._headers(lambda rows: rows.at(indices), indices)
+
+    def code_counts(self) -> Mapping[int, int]:
+        if "trid" in self.columns or (self.raw and not self.columns):
+            return super().code_counts()
+        return {int(self.read_headers(0, 1)["trid"][0]): len(self)}
 
     def read(self, start: int, stop: int) -> Block:
         return Block(_float32(self.traces.span(start, stop)), self.read_headers(start, stop))

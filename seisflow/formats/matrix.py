@@ -1,7 +1,7 @@
 """Files that are a bare array of samples, time last: what RSF and NumPy share."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -113,6 +113,9 @@ class MatrixTraces(Traces):
 
     def read_at(self, indices: Integers) -> Block:
         return Block(as_float32(self.samples(indices)), self.read_headers_at(indices))
+
+    def code_counts(self) -> Mapping[int, int]:
+        return {1: len(self)} if isinstance(self.headers, Lattice) else super().code_counts()
 
     def read(self, start: int, stop: int) -> Block:
         return self.read_at(np.arange(start, stop))

@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -10,6 +11,7 @@ import numpy as np
 
 from ..data.axes import Integers
 from ..data.headers import Headers
+from ..data.kinds import are_mixed, marked
 from ..data.traces import Block, Traces
 from ..errors import InputError, suggestion
 from . import npy, rsf, rsf_axes, segy, su
@@ -105,15 +107,20 @@ def open_traces(
     """
     overrides, warn = overrides or Overrides(), warn or (lambda _: None)
     files = [paths] if isinstance(paths, Path) else paths
-    parts = [_open(path, overrides, warn, thorough) for path in files]
+    codes = Counter[int]()
+    parts = [_open(path, overrides, warn, thorough, codes) for path in files]
     if overrides.nan != "keep":
         parts = [Finite(part, path, overrides.nan == "zero") for part, path in zip(parts, files, strict=True)]
-    return parts[0] if len(parts) == 1 else Joined(files, parts, warn)
+    data = parts[0] if len(parts) == 1 else Joined(files, parts, warn)
+    data.meta = marked(data.meta, are_mixed(codes))
+    return data
 
 
-def _open(path: Path, overrides: Overrides, warn: Warn, thorough: bool) -> Traces:
+def _open(path: Path, overrides: Overrides, warn: Warn, thorough: bool, codes: Counter[int]) -> Traces:
+    """It adds the file's identification codes to `codes`."""
     kind = overrides.format or format_of(path)
     data = _open_as(kind, _source(path), overrides, warn, thorough)
+    codes.update(data.code_counts() if thorough else {})
     return in_domain(data, path, overrides, warn, seismic_headers=kind in ("segy", "su"))
 
 

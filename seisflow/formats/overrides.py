@@ -87,6 +87,7 @@ class Overrides:
     nan: NanPolicy | Literal["keep"] = "error"
     domain: Domain | None = None
     depth_unit: DepthUnit = ""
+    weighting: bool = True
 
     def __post_init__(self) -> None:
         choices: dict[str, Collection[Any]] = {"format": TITLES, "sample_format": FORMATS, "endian": ORDERS}
@@ -120,6 +121,7 @@ class Overrides:
         salvage: bool = False,
         nan: str = "error",
         domain: str | None = None,
+        weighting: bool = True,
     ) -> "Overrides":
         """From values as a user writes them. A time is seconds, or text with a unit."""
         try:
@@ -132,7 +134,7 @@ class Overrides:
         for name, value, in_depth in (("dt", interval, unit), ("t0", start, start_unit)):
             if value and axis == ("time" if in_depth else "depth"):
                 raise InputError(f"the domain is {axis}, so {name} must be too, as in {_EXAMPLES[axis]}", name)
-        return cls(kind, interval, start, form, order, places, salvage, policy, domain=axis, depth_unit=unit)
+        return cls(kind, interval, start, form, order, places, salvage, policy, axis, unit, weighting)
 
     def places(self) -> dict[str, tuple[int, FormatName]]:
         """Each moved header's offset from 0 and its type: by default that of the standard field there, or int32."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..data.alignment import aligned
 from ..data.axes import Axes, Integers
-from ..data.headers import FIELDS, TIME_SCALARS, Headers, apply_scalar
+from ..data.headers import FIELDS, TIME_SCALARS, TIMES, Headers, in_force
 from ..data.traces import Block, Traces
 from ..errors import InputError
 from . import rsf_axes, text_header
@@ -54,9 +54,7 @@ class RecordEncoder:
                 junk = ~np.isin(headers["sctrh"], (0, 1, -1, *TIME_SCALARS)) & (headers["delrt"] != 0)
                 headers = headers.replace(sctrh=np.where(junk, 0, headers["sctrh"])) if junk.any() else headers
             else:
-                delays = np.clip(np.rint(1e3 * headers.extra.get("t0", np.array(axes.t0))), -32768, 32767)
-                scalar = np.where(np.isin(headers["sctrh"], TIME_SCALARS) & (delays != 0), 0, headers["sctrh"])
-                headers = headers.replace(ns=wanted["ns"], dt=wanted["dt"], delrt=delays, sctrh=scalar)
+                headers = _in_milliseconds(headers, axes).replace(ns=wanted["ns"], dt=wanted["dt"])
         if self.header_bytes > 240:
             raw = headers.raw.copy()
             for span, dtype, value in (
@@ -66,6 +64,14 @@ class RecordEncoder:
                 raw[:, span].view(dtype)[raw[:, span].any(axis=1)] = value
             headers = Headers(raw, headers.extra)
         return headers
+
+
+def _in_milliseconds(headers: Headers, axes: Axes) -> Headers:
+    """With no time scalar, which SU does not know."""
+    times = {name: headers.scaled(name) for name in TIMES}
+    times["delrt"] = 1e3 * np.broadcast_to(headers.extra.get("t0", axes.t0), len(headers))
+    scales = np.isin(headers["sctrh"], TIME_SCALARS) & np.any(list(times.values()), axis=0)
+    return headers.with_times(times, np.where(scales, 0, in_force(headers["sctrh"])))
 
 
 def _micro(axes: Axes) -> float:
@@ -151,9 +157,7 @@ def _checked(encoder: RecordEncoder, data: Traces, title: str, warn: Warn) -> Re
     warn_of_lost_headers(data, title, warn)
     for headers in data.header_chunks() if data.axes.spread else [data.read_headers(0, 1)]:
         wanted = 1e3 * np.broadcast_to(headers.extra.get("t0", data.axes.t0), len(headers))
-        stamped = encoder.stamped(headers)
-        scalar = np.where(np.isin(stamped["sctrh"], TIME_SCALARS), stamped["sctrh"], 1)
-        held = apply_scalar(stamped["delrt"].astype(np.float64), scalar)
+        held = encoder.stamped(headers).scaled("delrt")
         if abs(held - wanted)[worst := abs(held - wanted).argmax()] > 1e-4 * 1e3 * data.dt:
             warn(f"{title} cannot hold a first sample at {wanted[worst]:.10g} ms; the file says {held[worst]:g} ms")
             break

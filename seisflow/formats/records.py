@@ -1,14 +1,17 @@
 """Traces that lie one after another, each behind its headers: what SEG-Y and SU share."""
 
 import math
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..data.axes import Axes, Floats, Integers, Meta
-from ..data.headers import TIME_SCALARS, Headers, apply_scalar
+from ..data.headers import TIME_SCALARS, TIMES, Headers, apply_scalar, in_force
+from ..data.kinds import count_codes
 from ..data.traces import Block, Traces
 from ..errors import InputError
 from . import layout as layouts
@@ -26,6 +29,7 @@ from .samples import (
     likelier_float_format,
     seem_swapped,
 )
+from .weighting import applied, believed_factors
 
 EXTENDED_INTERVAL = slice(384, 392)  # in the first extension of a revision 2 trace header
 MOVED = "moved_headers"
@@ -35,37 +39,50 @@ ORDINARY_INTERVAL = 32767  # microseconds; more is negative to older programs, a
 
 
 @dataclass
-class Timing:
-    """What trace headers say of the time axis. Intervals are in microseconds, and delays in milliseconds."""
+class Census:
+    """What one pass over the trace headers finds. Intervals are in microseconds, and delays in milliseconds.
+
+    `codes` and `factors` count the traces that have each identification code and each weighting factor.
+    """
 
     lengths: set[int] = field(default_factory=set)
     intervals: set[float] = field(default_factory=set)
     earliest: float = math.inf
     latest: float = -math.inf
     has_scalar: bool = False
+    codes: Counter[int] = field(default_factory=Counter)
+    factors: Counter[int] = field(default_factory=Counter)
 
 
 def _delays(raw: Bytes, order: Order, scaled: bool) -> Floats:
     delays, scalar = layouts.field(raw, "delrt", order).astype(np.float64), layouts.field(raw, "sctrh", order)
-    return apply_scalar(delays, np.where(np.isin(scalar, TIME_SCALARS), scalar, 1)) if scaled else delays
+    return apply_scalar(delays, in_force(scalar)) if scaled else delays
 
 
-def _survey(layout: Layout, scaled: bool, thorough: bool) -> Timing:
-    timing = Timing()
+def _scales_a_time(raw: Bytes, order: Order) -> NDArray[np.bool_]:
+    """Which traces have a time scalar, and a time for it to act on."""
+    scales = np.isin(layouts.field(raw, "sctrh", order), TIME_SCALARS)
+    if scales.any():
+        scales &= np.any([layouts.field(raw, name, order) for name in TIMES], axis=0)
+    return scales
+
+
+def _census(layout: Layout, scaled: bool, thorough: bool) -> Census:
+    census = Census()
     for raw in layout.header_chunks(thorough):
         intervals = layouts.field(raw, "dt", layout.order).astype(np.float64)
         if layout.header_bytes > 240:
             finer = raw[:, EXTENDED_INTERVAL].view(layout.order + "f8")[:, 0]
             intervals = np.where((finer > 1e-9) & (finer < 1e15), finer, intervals)
-        if len(timing.intervals) < 100:
-            timing.intervals.update(np.unique(intervals[intervals > 0]).tolist())
-        timing.lengths.update(np.unique(layouts.field(raw, "ns", layout.order)).tolist())
-        delays = _delays(raw, layout.order, True)
-        unscaled = _delays(raw, layout.order, False)
-        timing.has_scalar |= bool((delays != unscaled).any())
-        delays = delays if scaled else unscaled
-        timing.earliest, timing.latest = min(timing.earliest, delays.min()), max(timing.latest, delays.max())
-    return timing
+        if len(census.intervals) < 100:
+            census.intervals.update(np.unique(intervals[intervals > 0]).tolist())
+        census.lengths.update(np.unique(layouts.field(raw, "ns", layout.order)).tolist())
+        census.codes.update(count_codes(layouts.field(raw, "trid", layout.order)))
+        census.factors.update(count_codes(layouts.field(raw, "trwf", layout.order)))
+        census.has_scalar |= bool(_scales_a_time(raw, layout.order).any())
+        delays = _delays(raw, layout.order, scaled)
+        census.earliest, census.latest = min(census.earliest, delays.min()), max(census.latest, delays.max())
+    return census
 
 
 def _interval(path: Path, stated: float, in_traces: set[float], warn: Warn) -> float:
@@ -131,9 +148,9 @@ class Records(Traces):
         scaled: bool = False,
     ) -> None:
         path = layout.source.path
-        timing = _survey(layout, scaled, thorough) if layout.count else Timing()
-        if layout.edges is None and len(timing.lengths) > 1 and not (walk := layout.walked()).left_over:
-            layout, timing = walk, _survey(walk, scaled, thorough)  # odd lengths that a sample of headers missed
+        census = _census(layout, scaled, thorough) if layout.count else Census()
+        if layout.edges is None and len(census.lengths) > 1 and not (walk := layout.walked()).left_over:
+            layout, census = walk, _census(walk, scaled, thorough)  # odd lengths that a sample of headers missed
         if layout.left_over or not layout.count:
             check_whole(path, layout.count, layout.left_over, layout.record_bytes, overrides, warn)
         if layout.edges is not None:
@@ -143,27 +160,31 @@ class Records(Traces):
                     f"the traces of {path.name} have from {shortest} to {layout.n_samples} samples; "
                     "the shorter ones are padded with zeros"
                 )
-        junk = layout.edges is None and len(timing.lengths) > 1 and timing.intervals - {stated_interval}
-        if junk and timing.latest > timing.earliest and overrides.t0 is None:
+        junk = layout.edges is None and len(census.lengths) > 1 and census.intervals - {stated_interval}
+        if junk and census.latest > census.earliest and overrides.t0 is None:
             first = float(_delays(layout.headers(0, 1), layout.order, scaled)[0])
-            timing.earliest = timing.latest = first
+            census.earliest = census.latest = first
             warn(
                 f"some trace headers of {path.name} hold junk for their length and interval, so their delays are not "
                 f"believed. Every trace is taken to start at {first:g} ms, as the first does; set t0 if not"
             )
-        if timing.has_scalar and not scaled and overrides.t0 is None:
+        if census.has_scalar and not scaled and overrides.t0 is None:
             warn(
                 f"the time scalar at bytes 215-216 of {path.name} is ignored, since only SEG-Y revision 1 and later "
-                f"define it. The first sample is taken to be at {timing.earliest:g} ms; set t0 if it is not"
+                f"define it. The first sample is taken to be at {census.earliest:g} ms; set t0 if it is not"
             )
         self.layout, self.form, self.turn, self.scaled = layout, form, turn, scaled
+        self.codes, self.junk_scalar = census.codes, census.has_scalar and not scaled
+        self.factors = (
+            believed_factors(path, census.factors, warn) if form.kind != "f" and overrides.weighting else None
+        )
         self.order = self._sample_order(overrides, warn)
         self.places = overrides.places()
-        spread = 0.0 if overrides.t0 is not None else float(timing.latest - timing.earliest) / 1e3
+        spread = 0.0 if overrides.t0 is not None else float(census.latest - census.earliest) / 1e3
         axes = Axes(
             layout.n_samples,
-            overrides.dt or _interval(path, stated_interval, timing.intervals, warn),
-            float(timing.earliest) / 1e3 if overrides.t0 is None else overrides.t0,
+            overrides.dt or _interval(path, stated_interval, census.intervals, warn),
+            float(census.earliest) / 1e3 if overrides.t0 is None else overrides.t0,
             spread,
             tuple(sorted([*self.places, *["t0"] * bool(spread)])),
         )
@@ -197,6 +218,11 @@ class Records(Traces):
         if self.axes.spread:
             extra["t0"] = _delays(raw, ">", self.scaled) / 1e3
         headers = Headers(raw, extra)
+        # What has been applied, or is not believed, must not be applied by a later step or another program.
+        if self.junk_scalar:
+            headers = headers.replace(sctrh=np.where(_scales_a_time(raw, ">"), 0, headers["sctrh"]))
+        if self.factors:
+            headers = headers.replace(trwf=headers["trwf"] - applied(headers["trwf"], self.factors))
         return headers.stamped(self.axes) if self.retimed else headers
 
     def read_headers(self, start: int, stop: int) -> Headers:
@@ -213,7 +239,15 @@ class Records(Traces):
 
     def _block(self, records: Bytes) -> Block:
         skip = self.layout.header_bytes
-        return Block(decode(records, skip, self.form, self.order), self._headers(records[:, :skip]))
+        samples = decode(records, skip, self.form, self.order)
+        if self.factors:
+            factors = applied(layouts.field(records, "trwf", self.layout.order), self.factors)
+            with np.errstate(over="ignore"):
+                samples = np.ldexp(samples, -factors[:, None])
+        return Block(samples, self._headers(records[:, :skip]))
+
+    def code_counts(self) -> Mapping[int, int]:
+        return self.codes
 
 
 def moved_fields(path: Path, overrides: Overrides, header_bytes: int) -> list[tuple[int, int]]:

@@ -12,6 +12,13 @@ from .records import Records, moved_fields
 from .samples import FORMATS, Order
 
 _TAIL = 180  # from here on, SU and SEG-Y have different fields
+_UNREADABLE = {
+    **dict.fromkeys((110, 111, 112, 122), "complex Fourier transforms"),
+    113: "complex traces",
+    **dict.fromkeys((114, 115), "complex traces as pairs of amplitude and phase"),
+    **dict.fromkeys((201, 202), "packed samples"),
+}
+_SPECTRA, _DEPTH = range(116, 120), 130
 
 
 def _likelier_first(source: Source) -> list[Order]:
@@ -58,4 +65,20 @@ def open_su(source: Source, overrides: Overrides, warn: Warn, thorough: bool) ->
     turn = None if layout.order == ">" else su_trace_order(moved)
     if turn is not None and _has_big_endian_tail(layout):
         turn[_TAIL:] = np.arange(_TAIL, 240)
-    return Records(layout, form, Meta(), overrides, warn, thorough, turn)
+    data = Records(layout, form, Meta(), overrides, warn, thorough, turn)
+    _check_code(source, data.codes.most_common(1)[0][0], overrides, warn)
+    return data
+
+
+def _check_code(source: Source, code: int, overrides: Overrides, warn: Warn) -> None:
+    """SU's programs record in `trid` what they have made of the traces."""
+    if code in _UNREADABLE:
+        raise InputError(
+            f"{source.path} holds {_UNREADABLE[code]} (trid {code}), and only real samples can be read. "
+            "Convert it in SU first, as with suifft, suamp or suunpack",
+            "path",
+        )
+    if code in _SPECTRA:
+        warn(f"the traces of {source.path.name} are spectra (trid {code}), and their first axis is read as time")
+    if code == _DEPTH and not (overrides.domain or overrides.depth_unit):
+        warn(f"the traces of {source.path.name} are marked as depth (trid {code}); set domain: depth, or domain: time")

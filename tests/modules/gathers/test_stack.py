@@ -76,3 +76,37 @@ def test_a_land_gather_stacks_best_at_its_own_velocities(run_steps):
         return np.mean(run_steps(steps).open("trace").traces[0, 400:600] ** 2)
 
     assert power(1) > 2 * max(power(0.8), power(1.25))
+
+
+@pytest.mark.parametrize("block", [1, 1000])
+def test_the_parts_take_every_second_live_trace_by_offset(process, monkeypatch, block):
+    monkeypatch.setenv("SEISFLOW_BLOCK_TRACES", str(block))
+    traces = np.eye(8) + 1
+    headers = {"cdp": [1] * 5 + [2] * 2 + [3], "offset": [300, 100, 200, -50, 400, 20, 10, 5], "trid": [1] * 8}
+    headers["trid"][2] = 2
+    whole, odd, even = (process("stack", traces, headers=headers, part=p).open("out") for p in ("all", "odd", "even"))
+    np.testing.assert_allclose(odd.traces[:], [traces[[3, 0]].mean(axis=0), traces[6], traces[7]])
+    np.testing.assert_allclose(even.traces[:], [traces[[1, 4]].mean(axis=0), traces[5], np.zeros(8)])
+    for name in ("cdp", "nhs", "trid"):
+        assert odd.headers[name].tolist() == even.headers[name].tolist() == whole.headers[name].tolist()
+
+
+@pytest.mark.parametrize(
+    ("headers", "x"),
+    [
+        ({"sx": 500_000, "sy": 6_000_000}, 500_000),
+        ({"gx": [500_100, 500_200, 500_300, 500_400]}, 500_250),
+        ({"sx": [0, -50, -100, -150], "gx": [100, 150, 200, 250]}, 50),  # a source that is truly at the origin
+        ({"sx": [499_950, 0, 499_850, 499_800], "gx": [500_050, 500_100, 500_150, 500_200]}, 500_000),
+        ({"sx": [7, 499_900, 499_850, 499_800], "gx": [9, 500_100, 500_150, 500_200], "trid": [2, 1, 1, 1]}, 500_000),
+    ],
+)
+def test_missing_coordinates_and_dead_traces_do_not_move_the_midpoint(process, headers, x):
+    done = process("stack", np.ones((4, 3)), headers={"cdp": 1, "offset": [100, 200, 300, 400], **headers})
+    assert done.open("out").headers["cdpx"].tolist() == [x]
+
+
+def test_a_dead_trace_with_blank_headers_stays_in_its_gather(process):
+    headers = {"cdp": [5, 0, 5, 6, 6, 0], "trid": [1, 2, 1, 1, 1, 2]}
+    stacked = process("stack", np.ones((6, 3)), headers=headers).open("out")
+    assert (stacked.headers["cdp"].tolist(), stacked.headers["nhs"].tolist()) == ([5, 6], [2, 2])
