@@ -18,10 +18,11 @@ LAYERS = [
     "store",
     "provenance",
     "dataset",
+    "interactive",
+    "testing",
     "execution",
     "report",
-    "api applying",
-    "testing",
+    "api",
     "replay",
     "cli __main__ __init__",
 ]

@@ -1,7 +1,7 @@
 """A seismic processing flow engine.
 
-`run` runs a flow and `open` opens a trace file. The operators are plain functions in
-`seisflow.modules`, and `seisflow.authoring` is what a new module imports.
+`run` runs a flow and `apply` one module. `open` opens a trace file and `write` writes one. The operators
+are also plain functions in `seisflow.modules`, and `seisflow.authoring` is what a new module imports.
 """
 
 from importlib import import_module
@@ -12,11 +12,13 @@ from .errors import InputError, SeisflowError
 if TYPE_CHECKING:
     from .api import run
     from .dataset import open
+    from .interactive.applying import apply
+    from .interactive.writing import write
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "SeisflowError", "open", "run"]
+__all__ = ["InputError", "SeisflowError", "apply", "open", "run", "write"]
 
-_HOMES = {"run": ".api", "open": ".dataset"}
+_HOMES = {"run": ".api", "open": ".dataset", "apply": ".interactive.applying", "write": ".interactive.writing"}
 
 
 def __getattr__(name: str) -> Any:

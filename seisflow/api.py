@@ -12,8 +12,9 @@ from .execution.observer import Observer
 from .execution.outcome import Run
 from .execution.pool import default_jobs
 from .execution.runner import Runner
-from .flow.plan import Plan, make_plan
-from .flow.source import FlowLike
+from .flow.plan import Plan, plan_of
+from .flow.source import Flow, FlowLike, load
+from .interactive.sources import arrays_saved
 from .store import DEFAULT_NAME, LIMIT_VARIABLE
 from .store.outputs import backup_for, moved_aside
 from .store.store import Store
@@ -36,6 +37,7 @@ def run(
 ) -> Run:
     """Run a flow: a YAML file, or a mapping of the same shape. The options are those of `seisflow run`.
 
+    An array, a DataArray or a data set may stand for the `path` of a `read` step.
     `scheduler` is an address, `"local"` or a `distributed.Client`. `store_limit` is bytes, or `"200GB"`.
 
     >>> done = seisflow.run("flow.yaml", params={"line": "other.sgy"})
@@ -44,8 +46,16 @@ def run(
     >>> done.open("sharp").traces[:10]
     """
     wanted = [steps] if isinstance(steps, str) else steps
-    plan = make_plan(flow, params)
-    return execute(plan, Observer(), wanted, jobs, force, dry_run, store, scheduler, report, store_limit)
+    written = load(flow, params)
+    with arrays_saved(written, None if dry_run else _store_root(written, store)) as saved:
+        return execute(plan_of(saved), Observer(), wanted, jobs, force, dry_run, store, scheduler, report, store_limit)
+
+
+def _store_root(flow: Flow, store: PathLike | None) -> Path:
+    root = Path(store) if store else flow.folder / DEFAULT_NAME
+    if root.exists() and not root.is_dir():
+        raise InputError(f"the store {root} is not a folder")
+    return root
 
 
 def execute(
@@ -64,9 +74,7 @@ def execute(
         raise InputError(f"jobs must be at least 1, not {jobs}")
     if report:
         plan.refuse_overwrite(Path(report))
-    root = Path(store) if store else plan.flow.folder / DEFAULT_NAME
-    if root.exists() and not root.is_dir():
-        raise InputError(f"the store {root} is not a folder")
+    root = _store_root(plan.flow, store)
     limit = (os.environ.get(LIMIT_VARIABLE) or None) if limit is None else limit
     most = None if limit is None else size_in_bytes(limit)
     runner = Runner(plan, Store(root, jobs or default_jobs(), read_only=dry_run), steps, force, most)

@@ -5,14 +5,14 @@ import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from .data.axes import Floats, Samples
-from .data.headers import FIELDS
-from .data.traces import Traces
+from .data.axes import Floats, Integers, Samples
+from .data.headers import FIELDS, Headers
+from .data.traces import Block, Traces
 from .errors import InputError
 from .formats import text_header
 from .formats.opening import matching, open_traces
@@ -22,6 +22,32 @@ if TYPE_CHECKING:
     import xarray
 
 PathLike = str | os.PathLike[str]
+
+
+class _Closable(Traces):
+    """The only hold on a file's traces, so that letting go of them closes the file."""
+
+    def __init__(self, data: Traces) -> None:
+        super().__init__(len(data), data.axes, data.meta)
+        self.data: Traces | None = data
+
+    @property
+    def opened(self) -> Traces:
+        if self.data is None:
+            raise InputError("the data set has been closed; read what you need inside the with block")
+        return self.data
+
+    def read(self, start: int, stop: int) -> Block:
+        return self.opened.read(start, stop)
+
+    def read_at(self, indices: Integers) -> Block:
+        return self.opened.read_at(indices)
+
+    def read_headers(self, start: int, stop: int) -> Headers:
+        return self.opened.read_headers(start, stop)
+
+    def read_headers_at(self, indices: Integers) -> Headers:
+        return self.opened.read_headers_at(indices)
 
 
 class TraceArray:
@@ -82,12 +108,14 @@ class HeaderColumns(Mapping[str, NDArray[Any]]):
 class Dataset:
     """What `seisflow.open` gives. No samples are read until they are asked for. Times are in seconds.
 
-    If the `domain` is `depth`, then `dt`, `t0` and `times` are depths in metres.
+    If the `domain` is `depth`, then `dt`, `t0` and `times` are depths in metres. One that `seisflow.apply` gives is in
+    memory, and has no `path`.
     Where traces start at different times, `t0` and `times` are the earliest's, and `headers["t0"]` has each one's.
     """
 
-    def __init__(self, path: Path, data: Traces) -> None:
-        self.path, self._data = path, data
+    def __init__(self, path: Path | None, traces: Traces) -> None:
+        self.path = path
+        self._data = data = _Closable(traces)
         self.traces = TraceArray(data)
         self.headers = HeaderColumns(data)
         self.domain = data.axes.domain
@@ -96,6 +124,16 @@ class Dataset:
 
     def __len__(self) -> int:
         return len(self._data)
+
+    def close(self) -> None:
+        """Let go of the file. Arrays already read stay; `traces`, `headers` and a lazy DataArray read no more."""
+        self._data.data = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self.close()
 
     @property
     def times(self) -> Floats:
@@ -116,17 +154,17 @@ class Dataset:
             from .formats.labelled import labelled
         except ModuleNotFoundError as error:
             raise InputError("to_xarray needs xarray: pip install 'seisflow[xarray]'") from error
-        return labelled(self._data, self.path.stem)
+        return labelled(self._data, self.path and self.path.stem)
 
     @cached_property
     def history(self) -> dict[str, Any] | None:
         """How the file was made, if seisflow made it."""
         from .provenance.history import read
 
-        return read(self.path)
+        return read(self.path) if self.path else None
 
     def __repr__(self) -> str:
-        return f"<{self.path.name}: {len(self)} traces of {self._data.axes}>"
+        return f"<{self.path.name if self.path else 'in memory'}: {len(self)} traces of {self._data.axes}>"
 
 
 def open(

@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from seisflow.arrays.functions import adapted
-from seisflow.arrays.inputs import seconds
 from seisflow.arrays.running import applied
 from seisflow.authoring import Axes, Duration, InputError, Module, Outline, Samples, Step, Traces, each_trace, param
 
@@ -34,7 +33,7 @@ class Resample(Module):
     uses_times = False
     separates_kinds = False
 
-    dt: Duration = param("The new sample interval.")
+    dt: Duration = param("The new sample interval.", also="new_dt")
 
     def check(self, step: Outline) -> Axes:
         return self._axes(step.input)
@@ -73,4 +72,4 @@ def _operator(old: Axes, new: Axes) -> Callable[[Samples], Samples]:
 @adapted(Resample, "traces, old_dt, dt")
 def resample(module: Resample, traces: ArrayLike, old_dt: float) -> Samples:
     """The traces are sampled every `old_dt` seconds."""
-    return applied(module, traces, seconds(old_dt, "dt"))
+    return applied(module, traces, old_dt)

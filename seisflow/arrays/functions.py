@@ -12,10 +12,10 @@ from numpy.typing import ArrayLike
 from pydantic import create_model
 
 from ..data.axes import Samples
-from ..declaration.module import Module, aliases_of
+from ..declaration.module import Module, aliases_of, values_of
+from ..declaration.quantities import Duration
 from ..declaration.references import GatherKey, HeaderName, InputFile, OutputFile
 from ..errors import InputError
-from .inputs import seconds
 from .running import applied, declared, naming_the_parameter, options_of
 
 Function = Callable[..., Any]
@@ -28,10 +28,13 @@ def array_function(kind: type[Module], order: str = "traces, dt", bare: str = "s
     """The function of a module that makes a trace for each trace. `bare` is the unit of a duration that has none."""
 
     def sampled(module: Module, traces: ArrayLike, dt: Any, t0: Any = 0.0) -> Samples:
-        return applied(module, traces, seconds(dt, "dt"), t0)
+        return applied(module, traces, dt, t0)
 
     def unsampled(module: Module, traces: ArrayLike, dt: Any = None, t0: Any = 0.0) -> Samples:
-        return applied(module, traces, dt, t0)
+        for name, value in module if dt is None else ():
+            if any(not duration.in_samples for duration in values_of(value, Duration)):
+                raise InputError(f"{name} is not in samples, so give dt too", "dt")
+        return applied(module, traces, 1.0 if dt is None else dt, t0)
 
     body = sampled if "dt" in order.split(", ") else unsampled
     return adapted(kind, f"{order}, ...", bare)(body)

@@ -1,13 +1,15 @@
 """A user's arrays as data sets."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..data.axes import Floats, Meta, Samples
+from ..data.axes import Axes, Floats, Meta, Samples
 from ..data.headers import FIELDS, SCALARS, Headers
+from ..data.kinds import are_mixed, count_codes, marked
 from ..data.traces import InMemory, Traces
 from ..declaration.quantities import Duration
 from ..errors import InputError, suggestion
@@ -34,17 +36,24 @@ def as_traces(traces: ArrayLike) -> Samples:
     return samples
 
 
-def seconds(value: Any, name: str) -> float:
-    """A sample interval or a start time: a number of seconds, or text with a unit."""
+def _on_axis(value: Any, name: str) -> Duration:
+    """A sample interval or a start: a number of seconds, or text with a unit of time or depth."""
     try:
         number = value.item() if isinstance(value, np.generic | np.ndarray) else value
-        time = Duration.parse(number, {} if isinstance(value, str) else {"bare_duration": "s"})
+        found = Duration.parse(number, {} if isinstance(value, str) else {"bare_duration": "s"})
     except ValueError:
-        time = None
-    if time is None or time.in_samples or (name == "dt" and time.value <= 0):
+        found = None
+    if found is None or found.in_samples or (name == "dt" and found.value <= 0):
         kind = "a number of seconds above 0" if name == "dt" else "a number of seconds"
-        raise InputError(f"{name} must be {kind}, or a time with a unit such as '4ms', not {value!r}", name)
-    return time.value
+        raise InputError(f"{name} must be {kind}, or text with a unit such as '4ms', not {value!r}", name)
+    return found
+
+
+def axes_of(n_samples: int, dt: Any, t0: Any = 0.0) -> Axes:
+    interval, start = _on_axis(dt, "dt"), _on_axis(t0, "t0")
+    if start.value and bool(start.depth_unit) != bool(interval.depth_unit):
+        raise InputError(f"dt is {interval} and t0 is {start}; both must be times, or both depths", "t0")
+    return Axes(n_samples, interval.value, start.value, depth_unit=interval.depth_unit)
 
 
 def per_trace(values: Any, traces: ArrayLike, name: str) -> Floats:
@@ -58,12 +67,22 @@ def per_trace(values: Any, traces: ArrayLike, name: str) -> Floats:
     return array.astype(np.float64).ravel()
 
 
-def data_set(traces: ArrayLike, dt: Any, t0: Any = 0.0, headers: Columns | None = None) -> Traces:
+def data_set(
+    traces: ArrayLike, dt: Any, t0: Any = 0.0, headers: Columns | None = None, meta: Meta | None = None
+) -> Traces:
     """An array with time last, and headers that are numbered from its shape where none are given."""
     samples, shape = as_traces(traces), np.shape(traces)[:-1]
     columns = header_columns(headers, traces)
     made = with_columns(Headers.blank(len(samples)).replace(**_numbering(shape, columns)), columns)
-    return InMemory(samples, seconds(dt, "dt"), seconds(t0, "t0"), made, Meta())
+    axes = axes_of(samples.shape[1], dt, t0)
+    data = InMemory(samples, axes.dt, axes.t0, made, meta_for(made, meta or Meta()))
+    data.axes = replace(data.axes, depth_unit=axes.depth_unit)
+    return data
+
+
+def meta_for(headers: Headers, meta: Meta) -> Meta:
+    """With what opening a file finds out from its headers."""
+    return marked(meta, are_mixed(count_codes(headers["trid"])))
 
 
 def header_columns(headers: Columns | None, traces: ArrayLike) -> dict[str, Floats]:

@@ -3,6 +3,7 @@
 import types
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Annotated, Any, TypeVar, Union, cast, get_args, get_origin
 
 import numpy as np
@@ -12,11 +13,10 @@ from ..data.axes import Axes, Samples
 from ..data.traces import InMemory, Traces
 from ..declaration.calling import check_module, run_module
 from ..declaration.module import Module, aliases_of, values_of
-from ..declaration.quantities import Duration
 from ..declaration.references import StepName
 from ..declaration.validation import validated
 from ..errors import InputError
-from .inputs import Columns, as_traces, data_set, seconds
+from .inputs import Columns, as_traces, axes_of, data_set
 from .step import Computed, MemoryStep
 
 M = TypeVar("M", bound=Module)
@@ -90,13 +90,19 @@ def _as_data(given: Given, inputs: Sequence[Traces]) -> Traces:
     data, axes = inputs[0], inputs[0].axes
     if name in _ABOUT_TIME_ZERO:
         taps = centred(value, name)
-        return InMemory(taps, axes.dt, -(len(taps) // 2) * axes.dt)
+        return _in_domain(InMemory(taps, axes.dt, -(len(taps) // 2) * axes.dt), axes)
     samples = as_traces(np.where(np.isnan(value), 0, value) if name == "well" else value)
     if samples.shape[1] != axes.n_samples:
         raise InputError(
             f"{name} must have a number for each of the traces' {axes.n_samples} samples, not {samples.shape[1]}", name
         )
-    return InMemory(samples, axes.dt, axes.t0, data.read_headers(0, len(data)) if len(data) == len(samples) else None)
+    headers = data.read_headers(0, len(data)) if len(data) == len(samples) else None
+    return _in_domain(InMemory(samples, axes.dt, axes.t0, headers), axes)
+
+
+def _in_domain(data: Traces, axes: Axes) -> Traces:
+    data.axes = replace(data.axes, depth_unit=axes.depth_unit)
+    return data
 
 
 def centred(samples: ArrayLike, parameter: str) -> Samples:
@@ -138,15 +144,12 @@ def computed(module: Module, *inputs: Traces) -> Computed:
 def checked(module: Module, traces: ArrayLike, dt: Any, t0: Any = 0.0, *headers: str) -> tuple[Samples, Axes]:
     """Traces × samples and their axes, for a function that checks with its module and does not run it."""
     samples = as_traces(traces)
-    axes = Axes(samples.shape[1], seconds(dt, "dt"), seconds(t0, "t0"))
+    axes = axes_of(samples.shape[1], dt, t0)
     check_module(module, [axes.with_headers(*headers)], {})
     return samples, axes
 
 
 def applied(module: Module, traces: ArrayLike, dt: Any, t0: Any = 0.0, headers: Columns | None = None) -> Samples:
-    """A module's result in the shape of its input. Without `dt`, every duration must be in samples."""
-    for name, value in module if dt is None else ():
-        if any(not duration.in_samples for duration in values_of(value, Duration)):
-            raise InputError(f"{name} is a time, so give dt too", "dt")
-    samples = computed(module, data_set(traces, 1.0 if dt is None else dt, t0, headers)).samples
+    """A module's result in the shape of its input."""
+    samples = computed(module, data_set(traces, dt, t0, headers)).samples
     return samples.reshape(*np.shape(traces)[:-1], samples.shape[1])

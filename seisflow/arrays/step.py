@@ -4,6 +4,7 @@ import sys
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
+from traceback import walk_stack
 from typing import Any, TypeVar
 
 import numpy as np
@@ -71,9 +72,12 @@ class Computed(Traces):
         return Block(self.samples[start:stop], self.headers.rows(slice(start, stop)))
 
 
+def same_traces(result: Traces, source: Traces) -> bool:
+    """Whether a result has a trace for each of its source's, in the same order."""
+    return len(result) == len(source) and bool((result.column("tracl") == source.column("tracl")).all())
+
+
 def warn_caller(message: str) -> None:
-    """A Python warning that points at the user's own line."""
-    frame, level = sys._getframe(), 1
-    while frame.f_back and frame.f_globals.get("__name__", "").startswith("seisflow."):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, stacklevel=level)
+    """A Python warning that points at the line that called seisflow."""
+    ours = [frame.f_globals.get("__name__", "").startswith("seisflow.") for frame, _ in walk_stack(sys._getframe())]
+    warnings.warn(message, stacklevel=len(ours) - ours[::-1].index(True) + 1)

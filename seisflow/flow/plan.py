@@ -62,7 +62,10 @@ class Plan:
 
 
 def make_plan(flow: FlowLike, settings: Mapping[str, Any] | None = None) -> Plan:
-    written = load(flow, settings)
+    return plan_of(load(flow, settings))
+
+
+def plan_of(written: Flow) -> Plan:
     declared = declare(written)
     graph = _graph({name: [need for node in nodes for need in node.needs] for name, nodes in declared.items()})
     if not nx.is_directed_acyclic_graph(graph):

@@ -85,7 +85,7 @@ def _constant(group: h5py.Group, name: str, shape: Any, value: NDArray[Any]) -> 
     h5py.h5d.create(group.id, name.encode(), h5py.h5t.py_create(value.dtype), shape, settings)
 
 
-def finish(data: "Stored", history: Mapping[str, Any]) -> None:
+def finish(data: "Stored", history: Mapping[str, Any] | None) -> None:
     """Add the history, and a column for each standard header, to a filled file."""
     first = data.read_headers(0, 1)
     names = [name for name in FIELDS if name not in data.axes.extra_headers]

@@ -1,5 +1,6 @@
 """HDF5 files from outside the store, which another program may have made or edited."""
 
+import weakref
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
@@ -50,7 +51,9 @@ class Foreign(Traces):
             super().__init__(*describe(file, dt))
             names = self._checked_columns(file)
         # Through a Python file, so that holding it open never locks others out.
-        library, file = h5py.File(open(path, "rb"), "r"), RawFile(path)  # noqa: SIM115
+        stream = open(path, "rb")  # noqa: SIM115
+        library, file = h5py.File(stream, "r"), RawFile(path)
+        weakref.finalize(self, _close, library, stream)
         self.traces = _Rows(library["traces"], file)
         self.raw = _Rows(library[RAW], file) if RAW in library else None
         self.columns = {name: _Rows(library[f"headers/{name}"], file) for name in names}
@@ -103,6 +106,11 @@ class Foreign(Traces):
 
     def read_at(self, indices: Integers) -> Block:
         return Block(_float32(self.traces.at(indices)), self.read_headers_at(indices))
+
+
+def _close(*files: Any) -> None:
+    for file in files:
+        file.close()
 
 
 def _float32(samples: NDArray[Any]) -> NDArray[np.float32]:

@@ -1,5 +1,8 @@
 """Traces as an xarray.DataArray that reads them as it is indexed."""
 
+import json
+import math
+from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
@@ -9,7 +12,7 @@ from xarray.backends import BackendArray
 from xarray.core import indexing
 
 from ..data.alignment import aligned
-from ..data.axes import Integers
+from ..data.axes import Axes, Floats, Integers, Meta
 from ..data.geometry import find_grid
 from ..data.headers import FIELDS, SCALARS
 from ..data.traces import Traces, spans
@@ -32,6 +35,8 @@ _USUAL = (
     "iline",
     "xline",
 )
+_FLAGS = ("trid", "counit")  # 0 and 1 both mean the usual
+_DIGITS = 8  # of a time, after the first of the sample interval
 
 
 class _Samples(BackendArray):
@@ -57,7 +62,37 @@ class _Samples(BackendArray):
         return samples.reshape((*table.shape, *kept))
 
 
-def labelled(data: Traces, name: str) -> xarray.DataArray:
+def vertical_coordinate(axes: Axes) -> tuple[Floats, dict[str, str]]:
+    """Its values and attributes. They are the decimals that a user would type, so that `sel(time=1.14)` finds one."""
+    unit = axes.units.position
+    decimals = _DIGITS - math.floor(math.log10(axes.dt * unit.factor))
+    return np.round(axes.times * unit.factor, decimals), {"units": unit.symbol}
+
+
+def header_coordinates(data: Traces) -> dict[str, NDArray[Any]]:
+    """The headers in use, with their scalars applied."""
+    chunks: dict[str, list[NDArray[Any]]] = {key: [] for key in (*_USUAL, *_FLAGS, *data.axes.extra_headers)}
+    for headers in data.header_chunks():
+        for key, parts in chunks.items():
+            parts.append(headers.scaled(key) if key in SCALARS else headers[key])
+    columns = {key: np.concatenate(parts) for key, parts in chunks.items()}
+    return {
+        key: column
+        for key, column in columns.items()
+        if key not in FIELDS or not np.isin(column, (0, 1) if key in _FLAGS else 0).all()
+    }
+
+
+def described(meta: Meta, axes: Axes) -> dict[str, Any]:
+    """The attributes. `feet` and `seisflow` let `seisflow.apply` treat the array as it would the file."""
+    attrs = {
+        "dt": float(f"{axes.dt * axes.units.position.factor:.15g}"),
+        "text_header": text_header.readable(meta.text),
+    }
+    return attrs | ({"feet": 1} if meta.feet else {}) | ({"seisflow": json.dumps(meta.attrs)} if meta.attrs else {})
+
+
+def labelled(data: Traces, name: Hashable) -> xarray.DataArray:
     data = aligned(data)
     grid = find_grid(data)
     coordinates: dict[str, Any]
@@ -67,21 +102,10 @@ def labelled(data: Traces, name: str) -> xarray.DataArray:
     else:
         table = np.arange(len(data))
         coordinates = {"trace": table + 1}
-    lateral = tuple(coordinates)
-    domain, unit = data.axes.domain, data.axes.units.position
-    coordinates[domain] = (domain, data.axes.times * unit.factor, {"units": unit.symbol})
-    chunks: dict[str, list[NDArray[Any]]] = {
-        key: [] for key in (*_USUAL, *data.axes.extra_headers) if key not in coordinates
-    }
-    for headers in data.header_chunks():
-        for key, parts in chunks.items():
-            parts.append(headers.scaled(key) if key in SCALARS else headers[key])
-    for key, parts in chunks.items():
-        if (column := np.concatenate(parts)).any() or key not in FIELDS:
-            coordinates[key] = (
-                lateral,
-                column[table] if table.min() >= 0 else np.where(table < 0, np.nan, column[table]),
-            )
+    lateral, domain = tuple(coordinates), data.axes.domain
+    coordinates[domain] = (domain, *vertical_coordinate(data.axes))
+    for key, column in header_coordinates(data).items():
+        placed = column[table] if table.min() >= 0 else np.where(table < 0, np.nan, column[table])
+        coordinates.setdefault(key, (lateral, placed))
     samples = xarray.Variable((*lateral, domain), indexing.LazilyIndexedArray(_Samples(data, table)))
-    attrs = {"dt": data.dt * unit.factor, "text_header": text_header.readable(data.meta.text)}
-    return xarray.DataArray(samples, coordinates, name=name, attrs=attrs)
+    return xarray.DataArray(samples, coordinates, name=name, attrs=described(data.meta, data.axes))

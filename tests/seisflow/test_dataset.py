@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 from made_files import put, segy
@@ -48,3 +50,25 @@ def test_hdf5_takes_the_time_overrides(tmp_path):
 def test_a_bad_option_is_named(tmp_path, options):
     with pytest.raises(InputError, match=next(iter(options))):
         seisflow.open(put(tmp_path, segy(TRACES)), **options)
+
+
+@pytest.mark.parametrize(("dt", "t0"), [(4000, 0), (1000, 100), (250, -8), (2500, 1234)])
+def test_every_time_can_be_selected_as_it_is_typed(tmp_path, dt, t0):
+    line = seisflow.open(put(tmp_path, segy(noise(1, 3000), binary={"dt": dt}, dt=dt, delrt=t0))).to_xarray()
+    typed = [float(f"{1000 * t0 + dt * n}e-6") for n in range(3000)]
+    np.testing.assert_array_equal(line.sel(time=typed), noise(1, 3000))
+    assert line.sel(time=slice(typed[285], typed[290])).size == 6
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("suffix", ["sgy", "h5"])
+def test_closing_lets_go_of_the_file(tmp_path, suffix):
+    path = put(tmp_path, segy(TRACES)) if suffix == "sgy" else save(tmp_path / "a.h5", TRACES)
+    with seisflow.open(path) as line:
+        traces, lazy, first = line.traces, line.to_xarray(), line.traces[0]
+    line.close()
+    assert path not in [link.resolve() for link in Path("/proc/self/fd").glob("*")]
+    np.testing.assert_array_equal(first, TRACES[0])
+    for read in (lambda: traces[0], lambda: line.headers["cdp"], lambda: lazy.values):
+        with pytest.raises(InputError, match="closed"):
+            read()
