@@ -60,7 +60,9 @@ class Tied(Module):
         "Header values of the trace at the well, such as `{cdp: 120}`. By default, where the well says it is.",
         default=None,
     )
-    window: TimeWindow | None = param("The times to match. By default, all that the log covers.", default=None)
+    window: TimeWindow | None = param(
+        "The times to match. By default, all that the log covers.", default=None, also="time_range"
+    )
     wavelet: StepName | None = param(
         "A step that makes the wavelet. By default it is estimated from the data at the well.", default=None
     )
@@ -70,6 +72,7 @@ class Tied(Module):
         default=None,
         ge=-360,
         le=360,
+        also="angle",
     )
 
     def check(self, step: Outline) -> None:

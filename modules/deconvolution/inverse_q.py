@@ -74,7 +74,9 @@ class InverseQ(Module):
     gain_limit: Decibels | None = param(
         "The most that any frequency is lifted. 30 dB if left out.", default=None, gt=0, le=HIGHEST_GAIN
     )
-    reference: Frequency | None = param("The frequency that keeps its time. 30 Hz if left out.", default=None, gt=0)
+    reference: Frequency | None = param(
+        "The frequency that keeps its time. 30 Hz if left out.", default=None, gt=0, also="reference_frequency"
+    )
     mode: Mode = param("What to correct.", default="both")
 
     def check(self, step: Outline) -> None:

@@ -97,10 +97,15 @@ class ScalingModule(Module):
         "A step that gives the wavelet, at any sample interval. Estimated from the input if left out.", default=None
     )
     reference: Frequency | None = param(
-        "The frequency that stays in place. Half the wavelet's peak frequency if left out.", default=None, gt=0
+        "The frequency that stays in place. Half the wavelet's peak frequency if left out.",
+        default=None,
+        gt=0,
+        also="reference_frequency",
     )
     n: int = param("The scale reaches 2 at this multiple of the reference.", default=N, ge=N)
-    damping: float = param("Stabiliser, as a share of the wavelet's peak power.", default=DAMPING, gt=0, le=1)
+    damping: float = param(
+        "Stabiliser, as a share of the wavelet's peak power.", default=DAMPING, gt=0, le=1, also="prewhitening"
+    )
     factor: float | None = param(
         "A constant scale instead of a(f), for comparison.", default=None, ge=_FACTORS[0], le=_FACTORS[1]
     )

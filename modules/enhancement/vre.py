@@ -31,7 +31,7 @@ class Vre(Module):
 
     window: Duration = param("Length of the sliding window.", default="40 samples")
     power: float = param("How much to narrow; 1 changes nothing.", default=1.8, ge=1, le=MAX_POWER)
-    step: Duration = param("Distance between windows, at most `window`.", default="1 sample")
+    step: Duration = param("Distance between windows, at most `window`.", default="1 sample", also="hop")
 
     def check(self, step: Outline) -> None:
         (window, hop), n = self._lengths(step.input.dt), step.input.n_samples

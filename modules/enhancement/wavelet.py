@@ -93,7 +93,9 @@ sharp:  {module: wavelet_scale, wavelet: source}"""
     works_in_depth = True
 
     kind: Kind | None = param("Which wavelet. `smoothed` if this and `path` are left out.", default=None)
-    window: TimeWindow | None = param("The times to estimate from. The whole trace if left out.", default=None)
+    window: TimeWindow | None = param(
+        "The times to estimate from. The whole trace if left out.", default=None, also="design"
+    )
     phase: Phase | None = param("Zero if left out.", default=None)
     length: Duration | None = param(
         "From end to end, with time zero in the middle; shorter is smoother. If left out: all of an analytic "

@@ -124,7 +124,9 @@ class Synth(Module):
     frequency: Frequency | None = param("Peak frequency of a Ricker or Berlage. 25 Hz if left out.", default=None, gt=0)
     corners: _Corners | None = param("Of an Ormsby. [5, 10, 60, 80] if left out.", default=None)
     phase: Literal["zero", "minimum"] | None = param("Of a Ricker or Ormsby. Zero if left out.", default=None)
-    noise: Decibels | None = param("Signal-to-noise ratio. No noise if left out.", default=None, ge=-100, le=200)
+    noise: Decibels | None = param(
+        "Signal-to-noise ratio. No noise if left out.", default=None, ge=-100, le=200, also="snr"
+    )
     noise_corners: _Corners | None = param("A trapezoid that colours the noise. White if left out.", default=None)
     noise_seed: int | None = param("For other noise and coupling in the same earth.", default=None, ge=0)
     folding: float | None = param("Scales the folds and dips: 1 if left out, 0 for none.", default=None, ge=0, le=4)

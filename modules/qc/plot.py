@@ -65,8 +65,10 @@ class Plot(Module):
         "`auto` is curves for up to 4 traces, wiggles for a small gather, and otherwise variable density.",
         default="auto",
     )
-    window: TimeWindow | None = param("Zoom to these times.", default=None)
-    traces: TraceRange | None = param("Zoom to a first and last trace, as in `select`.", default=None)
+    window: TimeWindow | None = param("Zoom to these times.", default=None, also="time_range")
+    traces: TraceRange | None = param(
+        "Zoom to a first and last trace, as in `select`.", default=None, also="trace_range"
+    )
     where: Where | None = param("Zoom to header values, as in `select`: `{cdp: [100, 400]}`.", default=None)
     iline: int | None = param("Show this inline of a volume.", default=None)
     xline: int | None = param("Show this crossline of a volume.", default=None)
@@ -77,12 +79,14 @@ class Plot(Module):
         "One amplitude scale for all panels, or one each. `auto` shares it unless that would hide an input.",
         default="auto",
     )
-    clip: float = param("The percentile of amplitude at which the scale ends.", default=CLIP, gt=50, le=100)
+    clip: float = param(
+        "The percentile of amplitude at which the scale ends.", default=CLIP, gt=50, le=100, also="clip_percentile"
+    )
     colours: Colours | None = param("The colour map, if not the one that suits the data.", default=None)
     overlay: bool = param("Draw all the inputs as curves in one panel.", default=False)
     title: str | None = param("A title over the whole picture.", default=None)
     labels: list[str] | None = param("A title for each input, in place of its step's name.", default=None)
-    columns: int | None = param("Panels in a row.", default=None, ge=1)
+    columns: int | None = param("Panels in a row.", default=None, ge=1, also="panels_per_row")
 
     @property
     def separates_kinds(self) -> bool:  # type: ignore[override]

@@ -53,7 +53,7 @@ class Spectrogram(Module):
 
     path: OutputFile = param("The picture: `.png`, `.pdf` or `.svg`.")
     window: Duration | None = param("Length of a frame. An eighth of the times shown if left out.", default=None)
-    time: TimeWindow | None = param("Zoom to these times.", default=None)
+    time: TimeWindow | None = param("Zoom to these times.", default=None, also="time_range")
     trace: int | None = param("Show this one trace, counted from 1.", default=None, ge=1)
     floor: Decibels = param("The lowest level shown.", default=-60, lt=0, ge=-200)
     max_frequency: Frequency | None = param("The highest frequency shown. Nyquist if left out.", default=None, gt=0)

@@ -113,7 +113,7 @@ class Spectrum(Module):
 
     path: OutputFile | None = param("A picture: `.png`, `.pdf` or `.svg`.", default=None)
     table: OutputFile | None = param("A CSV file: frequency in Hz, then dB for each input.", default=None)
-    window: TimeWindow | None = param("The times to analyse, if not the whole trace.", default=None)
+    window: TimeWindow | None = param("The times to analyse, if not the whole trace.", default=None, also="time_range")
     style: Literal["mean", "sectional"] = param("What the picture shows.", default="mean")
     normalise: Literal["each", "first", "none"] = param(
         "0 dB is each input's own peak; or the first input's peak, to compare levels; "
@@ -121,7 +121,9 @@ class Spectrum(Module):
         default="each",
     )
     smoothing: Frequency = param("Width of a smoothing along frequency.", default=0, ge=0)
-    taper: float | None = param("The share of each end that is tapered, if not as above.", default=None, ge=0, le=0.5)
+    taper: float | None = param(
+        "The share of each end that is tapered, if not as above.", default=None, ge=0, le=0.5, also="taper_share"
+    )
     floor: Decibels = param("How far below its top the picture goes.", default=_FLOOR, lt=0, ge=-200)
     max_frequency: Frequency | None = param("Where the picture ends, if not where the spectra do.", default=None, gt=0)
     horizontal: HeaderName | None = param("The header along a sectional display, as in `plot`.", default=None)

@@ -80,19 +80,27 @@ design: {module: hfr_design, travel: two-way, path: out/design.png, table: out/q
 
     method: Method = param("Least squares in time, or division in frequency.", default="wiener")
     travel: Travel = param("`one-way` is the paper; `two-way` restores a reflection's whole loss.", default="one-way")
-    noise: float = param("α² as a share of the peak power. More gives less gain.", default=0.001, ge=1e-9, le=1)
+    noise: float = param(
+        "α² as a share of the peak power. More gives less gain.", default=0.001, ge=1e-9, le=1, also="prewhitening"
+    )
     length: Duration = param("Of a one-way operator; a two-way one is twice as long.", default="200ms")
     window: Duration | None = param("Length taken about each direct arrival. By default 4 periods.", default=None)
     reference: Distance | None = param(
-        "The depth whose wavelet is restored; levels above it are not used. By default the shallowest.", default=None
+        "The depth whose wavelet is restored; levels above it are not used. By default the shallowest.",
+        default=None,
+        also="reference_depth",
     )
     smoothing: Distance | None = param(
         "Base of the triangle of depths over which arrivals are smoothed. By default 0.4 of the depth range.",
         default=None,
         ge=0,
+        also="depth_smoothing",
     )
     interval: Distance | None = param(
-        "Base of the triangle of depths that gives each interval Q. By default 0.2 of the range.", default=None, gt=0
+        "Base of the triangle of depths that gives each interval Q. By default 0.2 of the range.",
+        default=None,
+        gt=0,
+        also="q_interval",
     )
     shift: Duration | None = param("Added to every node's time, as for a difference of datum.", default=None)
     tie: StepName | None = param("The surface seismic, to find the shift by a tie to `corridor`.", default=None)

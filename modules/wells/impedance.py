@@ -61,7 +61,9 @@ line:  {module: synth}
 rocks: {module: impedance, input: line, well: earth, at: {cdp: 60}}"""
 
     cutoff: Frequency = param("Below this the well is used, and above it the seismic.", default=8, gt=0)
-    damping: float = param("Noise, as a share of the wavelet's peak power.", default=0.01, ge=1e-8, le=1)
+    damping: float = param(
+        "Noise, as a share of the wavelet's peak power.", default=0.01, ge=1e-8, le=1, also="prewhitening"
+    )
     horizon: HeaderName | None = param("A header with a horizon's time in ms, for the model to follow.", default=None)
 
     def check(self, step: Outline) -> None:

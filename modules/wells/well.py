@@ -75,7 +75,9 @@ class Well(Module):
     density: str | None = param("The density curve, or `none` for Gardner's relation.", default="auto")
     time: str = param("Without `checkshots`: the curve of two-way time.", default="auto")
     depth: str = param("The depth curve. By default, the file's first.", default="auto")
-    interval: tuple[Distance, Distance] | None = param("The top and base of the logs to use.", default=None)
+    interval: tuple[Distance, Distance] | None = param(
+        "The top and base of the logs to use.", default=None, also="depth_range"
+    )
 
     def check(self, step: Outline) -> Axes:
         if self.checkshots and self.time != "auto":
