@@ -7,6 +7,8 @@ from numpy.typing import NDArray
 
 from seisflow.authoring import Samples, kernel
 
+from .._numerics._lanes import LANES, double, lane_sum, load_run, single
+
 _FLAT = 1e-9  # mean square of the log power, below which a spectrum is flat to round-off
 _ROOT_HALF_BITS = 0x3F3504F3
 _LOG_SERIES = tuple(np.float32(2 / n) for n in (1, 3, 5, 7))
@@ -45,35 +47,41 @@ def overlap_add(
             target[k] += frame[k] * taper[k]
 
 
-@kernel(fastmath={"contract", "reassoc", "nsz"})
+@kernel(fastmath={"contract", "nsz"})
 def take_logarithms(spectra: NDArray[Any], floor: float) -> None:
     """In place, on rows of alternate real and imaginary parts. `floor` is a share of the largest power."""
     bins = spectra.shape[1] // 2
-    power, relative, logs = np.empty(bins), np.empty(bins, np.float32), np.empty(bins, np.float32)
+    padded = -(-bins // LANES) * LANES  # sums go lane by lane, in an order that the compiler cannot change
+    power, relative, logs = np.zeros(padded), np.empty(bins, np.float32), np.zeros(padded, np.float32)
     power_bits = power.view(np.int64)  # positive floats order as their bits do, and integer extremes vectorise
     for row in range(len(spectra)):
         spectrum = spectra[row]
-        energy = 0.0
         for k in range(bins):
             power[k] = np.float64(spectrum[2 * k]) ** 2 + np.float64(spectrum[2 * k + 1]) ** 2
-            energy += power[k]
+        energies = double(0)
+        for k in range(0, padded, LANES):
+            energies += load_run(power, k)
+        energy = lane_sum(energies)
         if energy == 0:
             continue
         high = low = power_bits[0]
         for k in range(bins):
             high, low = max(high, power_bits[k]), min(low, power_bits[k])
         least = max(np.int64(low).view(np.float64), floor * np.int64(high).view(np.float64))
-        over_least, log_energy = 1 / least, np.float32(0)
+        over_least = 1 / least
         for k in range(bins):
             ratio = np.float32(power[k] * over_least)
             relative[k] = ratio if ratio > np.float32(1) else np.float32(1)
         for k in range(bins):
             logs[k] = _log(relative[k])
-            log_energy += logs[k] * logs[k]
+        squares = single(0)
+        for k in range(0, padded, LANES):
+            squares += load_run(logs, k) * load_run(logs, k)
+        log_energy = lane_sum(squares)
         if log_energy < _FLAT * bins:
             continue
         # Zero and Nyquist occur once in the whole spectrum, and every other bin twice.
-        whole = (2 * energy - power[0] - power[-1]) / (2 * log_energy - logs[0] ** 2 - logs[-1] ** 2)
+        whole = (2 * energy - power[0] - power[bins - 1]) / (2 * log_energy - logs[0] ** 2 - logs[bins - 1] ** 2)
         scale = np.float32(np.sqrt(whole * over_least))
         for k in range(bins):
             gain = scale * logs[k] / np.sqrt(relative[k])
