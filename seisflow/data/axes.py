@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError
+from .fields import FIELDS
 from .units import FOOT as FOOT
 from .units import DepthUnit, Domain, Units, units_of
 
@@ -74,8 +75,6 @@ class Axes:
 
     def with_headers(self, *names: str) -> "Axes":
         """These axes once the named headers have been set. Standard names need no entry."""
-        from .headers import FIELDS
-
         kept = {name for name in (*self.extra_headers, *names) if name not in FIELDS or name not in names}
         return replace(self, extra_headers=tuple(sorted(kept)))
 
