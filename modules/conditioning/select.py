@@ -27,6 +27,7 @@ class Select(Module):
 
     example = "piece: {module: select, window: [200ms, 800ms], traces: [11, 40]}"
     works_in_depth = True
+    changes_count = True
     separates_kinds = False
 
     window: TimeWindow | None = param("The times to keep.", default=None)

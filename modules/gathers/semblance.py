@@ -57,6 +57,7 @@ class Semblance(Module):
 shots:   {module: synth, model: shots}
 gather:  {module: select, where: {cdp: 60}}
 spectra: {module: semblance, velocities: [1400, 3200]}"""
+    changes_count = True
 
     velocities: tuple[Velocity, Velocity] = param("The lowest and highest to try.", default=[1400, 5000])
     step: Velocity = param("The interval between them.", default=25, gt=0)

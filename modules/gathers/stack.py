@@ -56,6 +56,7 @@ gathers: {module: sort, by: [cdp, offset]}
 flat:    {module: nmo, velocity: [[0s, 1800], [2s, 2425]]}
 section: {module: stack, by: cdp}"""
     works_in_depth = True
+    changes_count = True
 
     by: HeaderName | list[HeaderName] = param(
         "The header that a gather's traces share, or several, such as `[iline, xline]`.", default="cdp"

@@ -57,6 +57,7 @@ vsp: {module: synth, model: vsp}
 picked: {module: first_breaks}
 up: {module: vsp_separate, wave: up}
 corridor: {module: corridor_stack, window: 150ms}"""
+    changes_count = True
 
     window: Duration = param("The corridor's length after the first break.", default="150ms")
     deconvolve: StepName | None = param("The step with the downgoing wavefield of the same VSP.", default=None)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, product
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,10 +11,11 @@ from ..errors import InputError
 from .axes import Axes, Integers
 from .geometry import Grid, Lines
 from .headers import Headers
-from .traces import Block, Traces
+from .traces import Block, Traces, consecutive_runs
 from .views import Derived, as_samples
 
 MAX_GATHER_BYTES = 2 << 30
+MAX_BRICK_BYTES = 64 << 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,10 +80,38 @@ def _overlaps(bounds: Integers, start: int, stop: int) -> Iterator[tuple[int, in
         yield line, begin, end
 
 
-class _Neighbourhoods(Derived):
+def _whole_lines(bounds: Integers, work: Integers, size: int) -> list[tuple[int, int]]:
+    """Spans between some bounds, each of about `size` of the `work` that is done up to each bound."""
+    firsts = np.unique(np.searchsorted(work, np.arange(0, work[-1], size), "right") - 1)
+    return list(pairwise([*bounds[firsts].tolist(), int(bounds[-1])]))
+
+
+class _AlongLines(Derived):
+    """A view in which computing one trace does much of the work for those that are `near` it."""
+
+    near: int
+
+    def overhead(self) -> int:
+        return self.near + super().overhead()
+
+    def read_at(self, indices: Integers) -> Block:
+        joined: list[tuple[int, int]] = []
+        most = max(self.block_traces(), self.near)
+        for start, stop in consecutive_runs(indices)[0]:
+            close = joined and start - joined[-1][1] <= self.near and stop - joined[-1][0] <= 2 * most
+            joined.append((joined.pop()[0] if close else start, stop))
+        wanted = np.unique(indices)
+        each = np.split(wanted, np.searchsorted(wanted, [stop for _, stop in joined[:-1]]))
+        block = Block.join([self.read(*span).rows(some - span[0]) for span, some in zip(joined, each, strict=True)])
+        return block if np.array_equal(wanted, indices) else block.rows(np.searchsorted(wanted, indices))
+
+
+class _Neighbourhoods(_AlongLines):
     def __init__(self, source: Traces, lines: Lines, halo: int, function: Callable[[Piece], ArrayLike]) -> None:
         super().__init__(source, source.axes)
         self.lines, self.halo, self.function = lines, halo, function
+        self.longest = int(lines.sizes.max())
+        self.near = min(2 * halo, self.longest - 1)
 
     def read(self, start: int, stop: int) -> Block:
         lines = list(_overlaps(self.lines.bounds, start, stop))
@@ -99,7 +128,12 @@ class _Neighbourhoods(Derived):
         return Block(samples, block.headers.rows(slice(start - low, stop - low)))
 
     def block_traces(self) -> int:
-        return max(self.source.block_traces(), 12 * self.halo)
+        return max(self.source.block_traces(), min(12 * self.halo, self.longest))
+
+    def blocks(self, size: int) -> list[tuple[int, int]]:
+        # Whole lines need no halo.
+        bounds = self.lines.bounds
+        return _whole_lines(bounds, bounds, size) if self.longest <= size else super().blocks(size)
 
 
 class _Patches(Derived):
@@ -122,8 +156,45 @@ class _Patches(Derived):
         result = self.function(Patch(block.samples, block.headers, rows))
         return Block(as_samples(result, len(indices), self.axes), headers)
 
+    def overhead(self) -> int:
+        return (2 * self.reach[0] + 1) * (2 * self.reach[1] + 1) - 1 + super().overhead()
 
-class _Gathers(Derived):
+    def bricks(self, size: int) -> list[Integers]:
+        """Rectangles of the grid, and then the traces that have no bin of their own."""
+        table, (rows, columns) = self.grid.table, self._brick_shape(size)
+        placed, found = np.zeros(len(self), bool), []
+        for top, left in product(range(0, table.shape[0], rows), range(0, table.shape[1], columns)):
+            cells = table[top : top + rows, left : left + columns]
+            if len(brick := np.sort(cells[cells >= 0])):
+                placed[brick] = True
+                found.append(brick.astype(np.int64))
+        rest = np.flatnonzero(~placed)
+        found += [rest[first : first + size] for first in range(0, len(rest), size)]
+        return sorted(found, key=lambda brick: brick[0])
+
+    def _brick_shape(self, size: int) -> tuple[int, int]:
+        """At least `size` bins, and eight times the reach each way if memory allows: the halo then adds a quarter."""
+        table, reach = self.grid.table, _total_reach(self)
+        for factor in range(8, 0, -1):
+            shape = np.clip(factor * reach, 1, table.shape)
+            # Each trace that is wanted also takes a few tables of its neighbours' numbers.
+            memory = np.prod(shape + 2 * reach) * 4 * self.axes.n_samples + np.prod(shape) * 32 * self.overhead()
+            if memory <= MAX_BRICK_BYTES:
+                break
+        # Grow it first in the direction in which the file runs, so that reads and writes are long.
+        down, across = (np.count_nonzero(np.abs(np.diff(table, axis=axis)) == 1) for axis in (0, 1))
+        for axis in (0, 1) if down > across else (1, 0):
+            shape[axis] = min(table.shape[axis], max(shape[axis], size // shape[1 - axis]))
+        return int(shape[0]), int(shape[1])
+
+
+def _total_reach(view: Traces) -> Integers:
+    """Of patches that are taken of patches."""
+    inner = [np.zeros(2, np.int64), *(_total_reach(data) for data in view.drawn_on() if data.overhead())]
+    return np.asarray(np.max(inner, axis=0) + (view.reach if isinstance(view, _Patches) else 0), np.int64)
+
+
+class _Gathers(_AlongLines):
     def __init__(
         self,
         source: Traces,
@@ -135,7 +206,7 @@ class _Gathers(Derived):
         super().__init__(source, axes)
         self.gathers, self.function, self.each = gathers, function, each
         self.bounds = gathers.bounds if each is None else each * np.arange(len(gathers) + 1)
-        self.count = int(self.bounds[-1])
+        self.count, self.near = int(self.bounds[-1]), int(gathers.sizes.max()) - 1
 
     def read(self, start: int, stop: int) -> Block:
         parts = []
@@ -154,6 +225,4 @@ class _Gathers(Derived):
 
     def blocks(self, size: int) -> list[tuple[int, int]]:
         # Whole gathers, and no more than about `size` traces either in or out.
-        work = np.maximum(self.gathers.bounds, self.bounds)
-        firsts = np.unique(np.searchsorted(work, np.arange(0, work[-1], size), "right") - 1)
-        return list(pairwise([*self.bounds[firsts].tolist(), self.count]))
+        return _whole_lines(self.bounds, np.maximum(self.gathers.bounds, self.bounds), size)

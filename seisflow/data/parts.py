@@ -90,8 +90,28 @@ class Merged(Traces):
         headers, order = self._pieces(start, stop, lambda part, *span: part.read_headers(*span))
         return Headers.join([self._conformed(some) for some in headers]).rows(order)
 
+    def read_at(self, indices: Integers) -> Block:
+        blocks, found = [], []
+        for part, places in zip(self.parts, self.places, strict=True):
+            inner = np.minimum(np.searchsorted(places, indices), len(places) - 1)
+            if len(rows := np.flatnonzero(places[inner] == indices)):
+                block = part.read_at(inner[rows])
+                blocks.append(Block(block.samples, self._conformed(block.headers)))
+                found.append(rows)
+        return Block.join(blocks).rows(np.argsort(np.concatenate(found)))
+
     def block_traces(self) -> int:
         return self.parts[0].block_traces()
+
+    def bricks(self, size: int) -> list[Integers] | None:
+        theirs = [part.bricks(size) for part in self.parts]
+        if not any(theirs):
+            return None
+        each = (
+            own or [np.arange(*span) for span in part.blocks(size)]
+            for part, own in zip(self.parts, theirs, strict=True)
+        )
+        return [places[brick] for places, bricks in zip(self.places, each, strict=True) for brick in bricks]
 
     def blocks(self, size: int) -> list[tuple[int, int]]:
         """Cut where the first part would be, and where the others would be if that leaves a block too long."""

@@ -43,6 +43,9 @@ class Traces(ABC):
     Reading is safe from several threads, and the object can be pickled to another process.
     """
 
+    computes = True
+    """False for a view that hands on the samples that it reads."""
+
     def __init__(self, count: int, axes: Axes, meta: Meta) -> None:
         self.count = count
         self.axes = axes
@@ -95,6 +98,25 @@ class Traces(ABC):
     def blocks(self, size: int) -> list[tuple[int, int]]:
         """Spans of about `size` traces, cut where that wastes no work."""
         return spans(self.count, size)
+
+    def bricks(self, size: int) -> list[Integers] | None:
+        """In place of `blocks`, where no spans would do: sets of rising indices that hold each trace once."""
+        return None
+
+    def drawn_on(self) -> list["Traces"]:
+        """The data sets that this one reads."""
+        held = (value if isinstance(value, list | tuple) else [value] for value in vars(self).values())
+        return [
+            data for some in held if some and isinstance(some[0], Traces) for data in some if isinstance(data, Traces)
+        ]
+
+    def leader(self) -> "Traces | None":
+        """The one of those whose blocks or bricks it takes over, if any."""
+        return None
+
+    def overhead(self) -> int:
+        """How many more traces must be worked on to get one that is asked for alone."""
+        return sum(data.overhead() for data in self.drawn_on())
 
 
 class InMemory(Traces):

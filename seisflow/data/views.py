@@ -89,7 +89,20 @@ class Derived(Traces):
         return max(1, self.source.block_traces() // growth)
 
 
-class _Combined(Derived):
+class Following(Derived):
+    """A view that is computed in its source's blocks, and so has each of the source's traces computed once."""
+
+    def leader(self) -> Traces:
+        return self.source
+
+    def blocks(self, size: int) -> list[tuple[int, int]]:
+        return self.source.blocks(size)
+
+    def bricks(self, size: int) -> list[Integers] | None:
+        return self.source.bricks(size)
+
+
+class _Combined(Following):
     def __init__(self, inputs: Sequence[Traces], function: Callable[..., ArrayLike], axes: Axes) -> None:
         super().__init__(inputs[0], axes)
         self.inputs, self.function = inputs, function
@@ -104,11 +117,10 @@ class _Combined(Derived):
     def read_at(self, indices: Integers) -> Block:
         return self._apply([data.read_at(indices) for data in self.inputs])
 
-    def blocks(self, size: int) -> list[tuple[int, int]]:
-        return self.source.blocks(size)
 
+class _Reheaded(Following):
+    computes = False
 
-class _Reheaded(Derived):
     def __init__(self, source: Traces, function: Callable[[Headers, Integers], Headers], meta: Meta) -> None:
         super().__init__(source, source.axes)
         self.function, self.meta = function, meta
@@ -125,11 +137,10 @@ class _Reheaded(Derived):
     def read_headers(self, start: int, stop: int) -> Headers:
         return self.function(self.source.read_headers(start, stop), np.arange(start, stop))
 
-    def blocks(self, size: int) -> list[tuple[int, int]]:
-        return self.source.blocks(size)
-
 
 class _Taken(Traces):
+    computes = False
+
     def __init__(self, source: Traces, indices: NDArray[np.integer[Any]] | range) -> None:
         if not len(indices):
             raise InputError("no traces are left")
@@ -144,6 +155,36 @@ class _Taken(Traces):
 
     def read_headers(self, start: int, stop: int) -> Headers:
         return self.source.read_headers_at(self._wanted(start, stop))
+
+    def _in_source(self, indices: Integers) -> Integers:
+        if isinstance(self.indices, range):
+            return self.indices.start + self.indices.step * indices.astype(np.int64)
+        return np.asarray(self.indices)[indices].astype(np.int64)
+
+    def read_at(self, indices: Integers) -> Block:
+        return self.source.read_at(self._in_source(indices))
+
+    def read_headers_at(self, indices: Integers) -> Headers:
+        return self.source.read_headers_at(self._in_source(indices))
+
+    def leader(self) -> Traces:
+        return self.source
+
+    def block_traces(self) -> int:
+        return self.source.block_traces() if self.source.overhead() else super().block_traces()
+
+    def bricks(self, size: int) -> list[Integers] | None:
+        """The traces that are wanted of each of the source's blocks, if cutting those up would waste work."""
+        if not self.source.overhead():
+            return None
+        owners = np.empty(len(self.source), np.int32)
+        theirs = self.source.bricks(size) or [np.arange(*span) for span in self.source.blocks(size)]
+        for number, brick in enumerate(theirs):
+            owners[brick] = number
+        most, wanted = int(np.bincount(owners).max()), owners[self._in_source(np.arange(len(self)))]
+        order = np.argsort(wanted, kind="stable")
+        groups = np.split(order, np.flatnonzero(np.diff(wanted[order])) + 1)
+        return [group[first : first + most] for group in groups for first in range(0, len(group), most)]
 
 
 class _Generated(Traces):

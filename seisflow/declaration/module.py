@@ -98,6 +98,9 @@ class Module(Parameters):
     separates_kinds: ClassVar[bool] = True
     """It never sees auxiliary traces, and is run on each component in turn. False gives it all the traces at once."""
 
+    changes_count: ClassVar[bool] = False
+    """True if it may make another number of traces than its input has. The forecast of disk use asks our own."""
+
     uses_labels: ClassVar[bool] = False
     """True if its outputs show `Step.labels`. It then runs again when an input is renamed, and gets
     all the variants of a sweep at once."""

@@ -3,26 +3,23 @@
 import json
 import os
 import weakref
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager, suppress
-from dataclasses import replace
+from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
-import numpy as np
-
-from ..data.axes import Integers
-from ..data.headers import Headers
 from ..data.traces import BLOCK_BYTES, Block, Traces, spans
 from ..declaration.calling import on_one_axis
 from ..declaration.references import OutputFile
 from ..declaration.step import Encoder, Step
-from ..errors import InputError, SeisflowError
-from ..flow.source import Place
+from ..errors import SeisflowError
 from ..flow.steps import Node
 from ..store.files import PARTIAL, save_checked
 from ..store.store import Written
 from .forecast import existing_folder
+from .guarded import Guarded
 from .streaming import Streamer
 
 T = TypeVar("T")
@@ -53,24 +50,53 @@ class Workspace:
         return self.folder / f"{partial.name}.journal"
 
 
+@dataclass
 class RunningStep(Step):
-    def __init__(
-        self,
-        node: Node,
-        results: Mapping[str, Traces],
-        streamer: Streamer,
-        workspace: Workspace,
-        scratch: Callable[[], Path],
-        on_warning: Callable[[str], None],
-        history: Callable[["RunningStep", Mapping[str, str]], Any],
-    ) -> None:
-        self.results, self.streamer, self.workspace = results, streamer, workspace
-        self.scratch, self.on_warning, self.history = scratch, on_warning, history
+    """`shared` are the needed steps that later ones need too. `fits` says if a scratch file of some size would."""
+
+    node: Node
+    results: Mapping[str, Traces]
+    shared: Collection[str]
+    streamer: Streamer
+    workspace: Workspace
+    scratch: Callable[[], Path]
+    fits: Callable[[int], bool]
+    on_warning: Callable[[str], None]
+    history: Callable[["RunningStep", Mapping[str, str]], Any]
+
+    def __post_init__(self) -> None:
         self.warnings: list[str] = []
         self.notes: dict[str, Any] = {}
         self.exported: dict[OutputFile, Written] = {}
-        self.labels = node.inputs
-        self.inputs = [results[name] for name in node.inputs]
+        self.labels, self.inputs = self.node.inputs, [self.results[name] for name in self.node.inputs]
+        self.streamed = {
+            name: data for name, data in self.results.items() if isinstance(data, Guarded) and data.computes
+        }
+        self.scans = 0
+        for name, data in self.streamed.items():
+            data.when_costly(partial(self._hold_input, name))
+
+    def _hold_input(self, name: str) -> None:
+        data = self.streamed.pop(name)
+        data.when_costly(None)
+        if self.fits(4 * len(data) * data.axes.n_samples):
+            data.settle(self._held(data))
+        else:
+            self.streamer.say(f"there is no room to hold the traces of '{name}', so some are computed again")
+
+    def before_pass(self, view: Traces | None, again: bool = False) -> None:
+        """Hold each input with `keep: false` that would otherwise be computed more than once.
+
+        `view` is about to be computed in its own blocks; with None, the pass is cut up otherwise.
+        """
+        followed = []
+        while view is not None:
+            followed.append(view)
+            view = view.leader()
+        for name, data in list(self.streamed.items()):
+            if again or name in self.shared or (data.overhead() and data not in followed):
+                self._hold_input(name)
+            data.when_costly(None)
 
     def result(self, name: str) -> Traces:
         return on_one_axis(self.results[name], self.warn)
@@ -85,12 +111,19 @@ class RunningStep(Step):
         self.notes[name] = json.loads(plain, parse_constant=lambda _: None)
 
     def scan(self, data: Traces, function: Callable[[Block], T]) -> Iterator[T]:
+        if self.streamed and 4 * len(data) > min(map(len, self.streamed.values())):  # it is no mere sample
+            self.before_pass(None, again=self.node.module.makes == "traces" or self.scans > 0)
+            self.scans += 1
         size = max(1, BLOCK_BYTES // (4 * data.axes.n_samples + 240))
         return self.streamer.each(
             lambda start, stop: function(data.read(start, stop)), spans(len(data), size), len(data)
         )
 
     def hold(self, data: Traces) -> Traces:
+        self.before_pass(data)
+        return self._held(data)
+
+    def _held(self, data: Traces) -> Traces:
         from ..formats.hdf5 import Stored
 
         path = self.scratch()
@@ -106,6 +139,8 @@ class RunningStep(Step):
         return self.workspace.partials[file]
 
     def export(self, data: Traces, file: OutputFile, encoder: Encoder | None = None) -> None:
+        if not self.exported:  # a companion file holds only headers
+            self.before_pass(data)
         path = Path(f"{self.output(file)}{UNFINISHED}")
         journal = self.workspace.journal(path)
         if encoder:
@@ -117,52 +152,3 @@ class RunningStep(Step):
 def _discard(path: Path) -> None:
     with suppress(OSError):  # it goes at the end of the run in any case
         path.unlink()
-
-
-@contextmanager
-def blaming(place: Place) -> Iterator[None]:
-    """Give an error the step that it came from."""
-    try:
-        yield
-    except InputError as error:
-        raise place.blame(error) from error
-    except Exception as error:
-        if not getattr(error, "__notes__", None):
-            error.add_note(f"in step '{place.step}'")
-        raise
-
-
-class Guarded(Traces):
-    """A module's view, which answers for its own errors and non-finite samples even inside a later step."""
-
-    def __init__(self, data: Traces, place: Place) -> None:
-        super().__init__(len(data), data.axes, data.meta)
-        self.data, self.place = data, place
-
-    def _finite(self, block: Block, numbers: range | Integers) -> Block:
-        if not np.isfinite(block.samples).all():
-            row, sample = np.argwhere(~np.isfinite(block.samples))[0]
-            raise InputError(f"the result is NaN or infinite, first in trace {numbers[row] + 1}, sample {sample + 1}")
-        return block
-
-    def read(self, start: int, stop: int) -> Block:
-        with blaming(self.place):
-            return self._finite(self.data.read(start, stop), range(start, stop))
-
-    def read_at(self, indices: Integers) -> Block:
-        with blaming(self.place):
-            return self._finite(self.data.read_at(indices), indices)
-
-    def read_headers(self, start: int, stop: int) -> Headers:
-        with blaming(self.place):
-            return self.data.read_headers(start, stop)
-
-    def read_headers_at(self, indices: Integers) -> Headers:
-        with blaming(self.place):
-            return self.data.read_headers_at(indices)
-
-    def block_traces(self) -> int:
-        return self.data.block_traces()
-
-    def blocks(self, size: int) -> list[tuple[int, int]]:
-        return self.data.blocks(size)

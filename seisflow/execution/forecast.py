@@ -39,7 +39,7 @@ def trace_counts(plan: Plan, known: Mapping[str, int], guess: bool = False) -> d
         if guess and not node.inputs and (size := sum(file.path.stat().st_size for file in module.sources())):
             counts[name] = size // (4 * plan.axes[name].n_samples + 240)
         elif node.inputs and node.inputs[0] in counts and is_own(module.__module__):  # a plugin's could make any number
-            counts |= {} if getattr(module, "changes_count", False) else {name: counts[node.inputs[0]]}
+            counts |= {} if module.changes_count else {name: counts[node.inputs[0]]}
     return counts
 
 

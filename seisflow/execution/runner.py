@@ -27,8 +27,9 @@ from ..store.keys import Recipe, loaded_code, recipes
 from ..store.outputs import backup_for, moved_aside, put
 from ..store.signatures import signature
 from ..store.store import NO_LOCKS, Store, Written
-from .context import UNFINISHED, Guarded, RunningStep, Workspace, blaming
+from .context import UNFINISHED, RunningStep, Workspace
 from .forecast import file_sizes, refuse_overflow, room, size_text, trace_counts
+from .guarded import Guarded, blaming
 from .observer import Observer
 from .outcome import Run, StepOutcome
 from .pool import Pool, Threads, WorkerLost
@@ -108,6 +109,8 @@ class Runner:
             for node in self.nodes:
                 if reason := self.reason(node):
                     self._make(node, reason)
+                elif node.name in self.due and not self._is_stored(node):
+                    self._make(node, self.due[node.name], streaming=True)
                 else:
                     self._reuse(node)
             if self.limit is not None and (size := trim(self.store, self.limit, self.keys.values())) > self.limit:
@@ -152,6 +155,9 @@ class Runner:
             coming = sum(size for path, size in sizes.items() if path.is_relative_to(self.store.root))
             trim(self.store, self.limit - coming, self.keys.values())
         refuse_overflow(sizes)
+
+    def _fits(self, size: int) -> bool:
+        return all(needed <= free for _, needed, free in room(self._forecast() | {self.scratch(): size}))
 
     def _is_stored(self, node: Node) -> bool:
         key = self.keys[node.name]
@@ -242,19 +248,24 @@ class Runner:
 
         progress = partial(self.observer.progress, node.name)
         streamer = Streamer(self.pool, self.store.jobs, progress, say, partial(_release, results.values()))
-        step = RunningStep(node, results, streamer, workspace, self.scratch, warn, record)
+        shared = {name for later in self.due.keys() - {node.name} for name in self.plan.nodes[later].needs}
+        step = RunningStep(node, results, shared, streamer, workspace, self.scratch, self._fits, warn, record)
         view = run_module(node.module, step)
         if view is not None and len(view) != trace_counts(self.plan, self.counts).get(node.name):
             self.counts[node.name] = len(view)
             self._make_room()
         stored, content = None, (self.store.load("records", key) or {}).get("digests")
         if view is not None and not self.is_kept(node):
-            self.views[node.name] = Guarded(view, node.place)
+            step.before_pass(view)
+            self.views[node.name] = Guarded(view, node.place, is_source=not node.needs)
         elif view is not None and (self.force or not content or self.store.fault(self.store.result(key), key)):
+            step.before_pass(view)
             path = workspace.folder / f"result{UNFINISHED}"
             stored = streamer.to_hdf5(Guarded(view, node.place), path, workspace.journal(path), partial(record, step))
             content = stored.content
         record(step, content)
+        for name in results.keys() - shared:
+            self.views.pop(name, None)  # with it goes any file that held it
         self.records[node.name] |= {"loaded": self._loaded(node), "count": None if view is None else len(view)}
 
         for path, before in self.signatures.items():

@@ -5,12 +5,14 @@ import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass
+from itertools import accumulate, pairwise
 from pathlib import Path
 from typing import Any, TypeVar
 
+import xxhash
 from numpy.typing import NDArray
 
-from ..data.traces import Block, Traces
+from ..data.traces import Block, Traces, consecutive_runs
 from ..declaration.step import Encoder
 from ..errors import InputError, SeisflowError
 from ..formats.raw import RawFile, as_bytes
@@ -20,8 +22,8 @@ from .pool import Pool, Span, Threads
 
 T = TypeVar("T")
 
-Extents = list[tuple[int, int, str]]
-"""The offset, length and piece digests of each part of a block as it was written."""
+Extents = list[tuple[int, int, int, str]]
+"""The run, offset, length and piece digests of each part of a block as it was written."""
 
 
 @dataclass(frozen=True)
@@ -34,18 +36,19 @@ class _Target:
 
     def put(self, start: int, block: Block) -> Extents:
         extents = []
-        for (origin, end), (offset, array) in zip(self.runs, self.place(start, block), strict=True):
-            view = as_bytes(array)
+        for run, (offset, array) in enumerate(self.place(start, block)):
+            view, (origin, end) = as_bytes(array), self.runs[run]
             if offset + len(view) > end:
                 raise SeisflowError("a block is larger than the room that its data set declared")
-            extents.append((offset, len(view), b"".join(piece_digests(view, offset - origin)).hex()))
+            extents.append((run, offset, len(view), b"".join(piece_digests(view, offset - origin)).hex()))
             self.file.write(offset, view)
         return extents
 
     def holds(self, extents: Extents) -> bool:
         return all(
-            b"".join(piece_digests(as_bytes(self.file.read(offset, length)), offset - origin)).hex() == pieces
-            for (origin, _), (offset, length, pieces) in zip(self.runs, extents, strict=True)
+            b"".join(piece_digests(as_bytes(self.file.read(offset, length)), offset - self.runs[run][0])).hex()
+            == pieces
+            for run, offset, length, pieces in extents
         )
 
 
@@ -71,15 +74,14 @@ class Streamer:
     def to_records(self, data: Traces, path: Path, journal: Path, encoder: Encoder) -> Written:
         prefix, width = encoder.prefix, encoder.record_bytes
         size = len(prefix) + width * len(data)
-        earlier = _resumed(journal, path, size)
-        if earlier is None:
+        if not (resume := journal.exists() and path.exists() and path.stat().st_size == size):
             path.write_bytes(b"")
             os.truncate(path, size)
         file = RawFile(path, writable=True)
         file.write(0, memoryview(prefix))
         offset = len(prefix)
         target = _Target(file, [(0, size)], lambda start, block: [(offset + start * width, encoder.encode(block))])
-        return Written(path, self._fill(data, target, journal, earlier)[0])
+        return Written(path, self._fill(data, target, journal, resume)[0])
 
     def to_hdf5(
         self,
@@ -91,21 +93,20 @@ class Streamer:
         """`history` gets the digests of the traces and headers. Without it, the file is only for this run."""
         from ..formats import hdf5
 
-        earlier = _resumed(journal, path, None)
         try:
-            stored = None if earlier is None else hdf5.Stored(path)
+            stored = hdf5.Stored(path) if (resume := journal.exists() and path.exists()) else None
         except InputError:
             stored = None
         if stored is None or (len(stored), stored.axes) != (len(data), data.axes):
             hdf5.create(path, data)
-            stored, earlier = hdf5.Stored(path), None
+            stored, resume = hdf5.Stored(path), False
         layout, count = stored.layout, len(data)
         runs = [
             (layout.traces, layout.traces + 4 * count * data.axes.n_samples),
             (layout.raw, layout.raw + count * data.meta.header_bytes),
             *((offset, offset + 8 * count) for offset in layout.extra.values()),
         ]
-        digests = self._fill(data, _Target(RawFile(path, writable=True), runs, layout.place), journal, earlier)
+        digests = self._fill(data, _Target(RawFile(path, writable=True), runs, layout.place), journal, resume)
         if history is None:
             return Written(path, "")
         content = {"traces": digests[0], "headers": digest_of(digests[1:])}
@@ -115,24 +116,36 @@ class Streamer:
         known = {start: digest for (start, _), digest in zip(runs, digests, strict=True)}
         return Written(path, file_digest(path, cuts, known), cuts, content)
 
-    def _fill(self, data: Traces, target: _Target, journal: Path, earlier: dict[Span, Extents] | None) -> list[str]:
+    def _fill(self, data: Traces, target: _Target, journal: Path, resume: bool) -> list[str]:
         """Write every block that is not there yet, and return the digest of each run."""
         target.file.reserve()
-        spans = data.blocks(_block_traces(data))
+        size = _block_traces(data)
+        bricks = data.bricks(size)
+        # Bricks are known by their places in the order in which they are made, as blocks are by their traces.
+        spans = list(pairwise([0, *accumulate(map(len, bricks))])) if bricks else data.blocks(size)
+        scattered = {start: brick for (start, _), brick in zip(spans, bricks or (), strict=False)}
         pages: list[dict[int, bytes]] = [{} for _ in target.runs]
 
         def collect(extents: Extents) -> None:
-            for known, (origin, _), (offset, length, text) in zip(pages, target.runs, extents, strict=True):
+            for run, offset, length, text in extents:
                 if length >= PAGE:
                     pieces = [bytes.fromhex(text[at : at + 32]) for at in range(0, len(text), 32)]
-                    known |= whole_pages(pieces, offset - origin, length)
+                    pages[run] |= whole_pages(pieces, offset - target.runs[run][0], length)
 
         def task(start: int, stop: int) -> Extents:
-            return target.put(start, data.read(start, stop))
+            if not scattered:
+                return target.put(start, data.read(start, stop))
+            block, extents, row = data.read_at(scattered[start]), [], 0
+            for first, end in consecutive_runs(scattered[start])[0]:
+                extents += target.put(first, block.rows(slice(row, row := row + end - first)))
+            return extents
 
+        # The same span could stand for other traces if the earlier run was cut up otherwise.
+        cut = digest_of(xxhash.xxh3_64_hexdigest(brick.tobytes()) for brick in bricks or ())
+        earlier = _finished_blocks(journal, cut) if resume else {}
         missing = []
         for span in spans:
-            if earlier and span in earlier and target.holds(earlier[span]):
+            if span in earlier and target.holds(earlier[span]):
                 collect(earlier[span])
             else:
                 missing.append(span)
@@ -146,7 +159,7 @@ class Streamer:
                 if not isinstance(self.pool, Threads) and not _visible(target, extents):
                     raise SeisflowError(f"what a worker wrote to {target.file.path} does not read back here")
                 collect(extents)
-                log.write(json.dumps([span, extents, digest_of([json.dumps([span, extents])])]) + "\n")
+                log.write(json.dumps([span, extents, digest_of([cut, json.dumps([span, extents])])]) + "\n")
                 if count % (8 * self.jobs) == 0:
                     self.release()
         return [run_digest(target.file, *run, known, self.jobs) for run, known in zip(target.runs, pages, strict=True)]
@@ -164,16 +177,14 @@ def _block_traces(data: Traces) -> int:
     return int(forced) if forced else data.block_traces()
 
 
-def _resumed(journal: Path, path: Path, size: int | None) -> dict[Span, Extents] | None:
-    """The blocks that an earlier run says it wrote, or None if there is nothing to resume."""
-    if not journal.exists() or not path.exists() or size not in (None, path.stat().st_size):
-        return None
+def _finished_blocks(journal: Path, cut: str) -> dict[Span, Extents]:
+    """The blocks that an earlier run says it wrote."""
     blocks = {}
     for line in journal.read_text(errors="replace").splitlines():
         try:
             span, extents, check = json.loads(line)
         except (ValueError, TypeError):  # cut short by the interruption
             continue
-        if check == digest_of([json.dumps([span, extents])]):
+        if check == digest_of([cut, json.dumps([span, extents])]):
             blocks[span[0], span[1]] = extents
-    return blocks or None
+    return blocks

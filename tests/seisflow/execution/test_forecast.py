@@ -34,7 +34,7 @@ def test_a_run_that_cannot_fit_stops_before_it_writes(project, free):
     assert invoke("run", flow, "--set", "a.tpow=1.0").exit_code == 0
 
 
-@pytest.mark.parametrize("fewer", ["{module: total}"])
+@pytest.mark.parametrize("fewer", ["{module: stack}", "{module: select, traces: [7, 7]}", "{module: total}"])
 def test_no_run_is_refused_for_traces_that_it_will_not_make(project, free, fewer):
     free(2.5e6)
     assert len(seisflow.run(project(f"few: {fewer}", *CHAIN)).open("b")) == 1
