@@ -79,7 +79,7 @@ def draw_density(
         vmax=1,
         extent=(left, right, bottom, top),
         aspect="auto",
-        interpolation="auto" if plain else "spline16",
+        interpolation="antialiased" if plain else "spline16",
         interpolation_stage="rgba" if scale.colours == "cyclic" else "data",
     )
     _frame(panel, section, title)
