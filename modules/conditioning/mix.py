@@ -90,4 +90,4 @@ def _mix(samples: Samples, dead: NDArray[Any], weights: Floats, core: slice) -> 
 @adapted(Mix, "line, traces, weights")
 def mix(module: Mix, line: ArrayLike, dead: ArrayLike | None = None) -> Samples:
     """`dead` flags traces that get no weight."""
-    return applied(module, line, None, headers=flagged(dead, line))
+    return applied(module, line, dt=1, headers=flagged(dead, line))

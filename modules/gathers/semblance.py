@@ -60,7 +60,7 @@ spectra: {module: semblance, velocities: [1400, 3200]}"""
     changes_count = True
 
     velocities: tuple[Velocity, Velocity] = param("The lowest and highest to try.", default=[1400, 5000])
-    step: Velocity = param("The interval between them.", default=25, gt=0)
+    step: Velocity = param("The interval between them.", default=25, gt=0, also="velocity_step")
     window: Duration = param("Length of the window in time.", default="10 samples")
     stretch_mute: float | None = param(STRETCH_MUTE, default=1.5, gt=1, le=MAX_STRETCH)
     by: HeaderName | list[HeaderName] = param("The header that a gather's traces share, or several.", default="cdp")
