@@ -6,7 +6,6 @@ import numpy as np
 
 from seisflow.arrays.functions import array_function
 from seisflow.authoring import (
-    Block,
     Duration,
     GatherKey,
     InputError,
@@ -67,10 +66,10 @@ class Coherence(Module):
 
         def along_line(piece: Piece) -> Samples:
             around = np.arange(len(piece))[piece.core, None, None] + np.arange(-reach, reach + 1)
-            return _coherence(_live(piece), np.where((around >= 0) & (around < len(piece)), around, -1), half, steps)
+            return _coherence(piece.live, np.where((around >= 0) & (around < len(piece)), around, -1), half, steps)
 
         def in_volume(patch: Patch) -> Samples:
-            return _coherence(_live(patch), patch.neighbours, half, steps)
+            return _coherence(patch.live, patch.neighbours, half, steps)
 
         if self.gather == "auto" and (grid := find_grid(data)):
             step.note("neighbours", f"3D, on {len(grid.ilines)} inlines by {len(grid.xlines)} crosslines")
@@ -93,10 +92,6 @@ class Coherence(Module):
         if not 0 <= dip <= MAX_DIP:
             raise InputError(f"max_dip is {dip:g} samples a trace; it must be from 0 to {MAX_DIP}", "max_dip")
         return math.floor(window / 2 + 1e-9), math.ceil(2 * self.reach * dip - 1e-9)
-
-
-def _live(block: Block) -> Samples:
-    return np.where(block.headers.dead[:, None], np.float32(0), block.samples)
 
 
 def _coherence(samples: Samples, neighbours: Integers, half: int, steps: int) -> Samples:

@@ -74,7 +74,7 @@ class FxDecon(Module):
             )
 
         def predicted(piece: Piece) -> Samples:
-            return predictor.along(piece.samples, piece.headers.dead, piece.core, piece.first, piece.length)
+            return predictor.along(piece.live, piece.headers.dead, piece.core, piece.first, piece.length)
 
         return each_neighbourhood(step.input, lines, self.traces - 1, predicted)
 
@@ -107,7 +107,7 @@ class _Predictor:
     prewhitening: float
 
     def along(self, samples: Samples, dead: NDArray[Any], core: slice, first: int, length: int) -> Samples:
-        """The `core` of some traces that begin at place `first` in a line of `length`."""
+        """The `core` of some traces that begin at place `first` in a line of `length`. Dead ones are zero."""
         width = min(self.traces, length)
         taper = cosine_taper(width, 0.5).astype(np.float32)[:, None]
         total, weight = np.zeros_like(samples), np.zeros((len(samples), 1), np.float32)
@@ -116,7 +116,7 @@ class _Predictor:
             if rows.start < core.stop and rows.stop > core.start:
                 total[rows] += taper * self._strip(samples[rows], dead[rows])
                 weight[rows] += taper
-        return with_mutes_of(samples[core] * ~dead[core, None], total[core] / weight[core])
+        return with_mutes_of(samples[core], total[core] / weight[core])
 
     def _strip(self, samples: Samples, dead: NDArray[Any]) -> Samples:
         """The patches of some traces, from the first time to the last."""
@@ -126,7 +126,7 @@ class _Predictor:
             return samples
         n, hop = samples.shape[1], self.hop
         taper = np.sqrt(cosine_taper(2 * hop, 0.5)).astype(np.float32)
-        padded = np.pad(samples * ~dead[:, None], ((0, 0), (hop, hop + -n % hop)))
+        padded = np.pad(samples, ((0, 0), (hop, hop + -n % hop)))
         spectra = fft.rfft(sliding_window_view(padded, 2 * hop, axis=1)[:, ::hop] * taper, self.size)
         series = spectra[..., self.bins].astype(np.complex128)
         for _ in range(_REFILLS * bool(dead.any())):

@@ -32,7 +32,9 @@ class Select(Module):
 
     window: TimeWindow | None = param("The times to keep.", default=None, also="time_range")
     traces: TraceRange | None = param(
-        "The first and last trace, counted from 1, and optionally a step: `[1, 1000, 10]`.", default=None, also="trace_range"
+        "The first and last trace, counted from 1, and optionally a step: `[1, 1000, 10]`.",
+        default=None,
+        also="trace_range",
     )
     where: Where | None = param("Header names, each with a value, a range or a list.", default=None)
 

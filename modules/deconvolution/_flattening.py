@@ -29,9 +29,7 @@ class Windows:
 
     def scan(self, step: Step) -> Floats:
         """`power` of all the input's live traces."""
-        return np.asarray(
-            sum(step.scan(step.input, lambda block: self.power(block.samples * ~block.headers.dead[:, None])))
-        )
+        return np.asarray(sum(step.scan(step.input, lambda block: self.power(block.live))))
 
     def smooth(self, power: Floats, hertz: float, frequencies: Floats) -> Floats:
         """Power spectra smoothed, and put on other frequencies."""

@@ -33,6 +33,12 @@ class Block:
     def __len__(self) -> int:
         return len(self.samples)
 
+    @property
+    def live(self) -> Samples:
+        """The samples, with zeros for dead traces."""
+        dead = self.headers.dead
+        return np.where(dead[:, None], np.float32(0), self.samples) if dead.any() else self.samples
+
     def rows(self, which: slice | NDArray[Any]) -> "Block":
         return Block(self.samples[which], self.headers.rows(which))
 

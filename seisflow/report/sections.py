@@ -112,8 +112,8 @@ def _section(data: Traces, piece: _Piece) -> dict[str, Any]:
     parts = []
     for start, stop in spans(len(piece.indices), data.block_traces()):
         block = data.read_at(piece.indices[start:stop])
-        binned = block.samples[:, : rows * size].reshape(len(block), rows, size).mean(axis=2, dtype=np.float64)
-        parts.append(binned * ~block.headers.dead[:, None])
+        binned = block.live[:, : rows * size].reshape(len(block), rows, size).mean(axis=2, dtype=np.float64)
+        parts.append(binned)
     samples = np.concatenate(parts)
     positions = piece.indices + 1.0
     if piece.header:

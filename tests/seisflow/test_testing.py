@@ -1,3 +1,6 @@
+import re
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -41,3 +44,9 @@ def test_sound_modules_pass():
 def test_each_flaw_is_found_and_named(flaw, message):
     with pytest.raises(AssertionError, match=message):
         check_block_invariance(Flawed, noise(40, 30), dt=1, flaw=flaw)
+
+
+def test_the_manuals_module_passes_the_manuals_test():
+    page = (Path(__file__).parents[2] / "docs/writing-a-module.md").read_text("utf-8")
+    module, test = re.findall(r"```python\n(.*?)```", page, re.DOTALL)
+    exec(module + test.replace("from smooth import Smooth", ""), {"__name__": "smooth"})
