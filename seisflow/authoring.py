@@ -1,7 +1,19 @@
 """All that a module imports from the engine. See docs/writing-a-module.md."""
 
 from .data.axes import Axes, Floats, Integers, Meta, Samples
-from .data.geometry import Grid, Lines, coordinate_source, coordinates, find_grid, find_lines
+from .data.geometry import (
+    Geometry,
+    Grid,
+    Lines,
+    Positions,
+    coordinate_source,
+    coordinates,
+    find_geometry,
+    find_grid,
+    find_lines,
+    find_positions,
+    regrouped,
+)
 from .data.headers import Headers, check_header_name
 from .data.lateral import Patch, Piece, each_gather, each_neighbourhood, each_patch
 from .data.traces import Block, InMemory, Traces
@@ -27,6 +39,7 @@ __all__ = [
     "Floats",
     "Frequency",
     "GatherKey",
+    "Geometry",
     "Grid",
     "HeaderName",
     "Headers",
@@ -42,6 +55,7 @@ __all__ = [
     "Parameters",
     "Patch",
     "Piece",
+    "Positions",
     "Samples",
     "Step",
     "StepName",
@@ -59,13 +73,16 @@ __all__ = [
     "each_neighbourhood",
     "each_patch",
     "each_trace",
+    "find_geometry",
     "find_grid",
     "find_lines",
+    "find_positions",
     "generate",
     "kernel",
     "param",
     "read_table",
     "read_text",
+    "regrouped",
     "spreadsheet_text",
     "suggestion",
     "take",

@@ -179,6 +179,8 @@ def open(
     salvage: bool = False,
     nan: str = "error",
     domain: str | None = None,
+    weighting: bool = True,
+    geometry: Mapping[str, Any] | None = None,
 ) -> Dataset:
     """Open a trace file, or a list or pattern of them as one. The options are those of the `read` module.
 
@@ -191,7 +193,9 @@ def open(
     paths = [file for pattern in patterns for file in matching(Path(os.path.expanduser(pattern)))]
     if not paths:
         raise InputError("the list of paths is empty", "path")
-    overrides = Overrides.given(format, dt, t0, sample_format, endian, headers, salvage, nan, domain=domain)
+    overrides = Overrides.given(
+        format, dt, t0, sample_format, endian, headers, salvage, nan, domain, weighting, geometry
+    )
     doubts: list[str] = []
     data = open_traces(paths, overrides, doubts.append)
     for message in doubts:

@@ -74,8 +74,10 @@ def _along_grid(data: Traces, grid: Grid, axis: int) -> Direction:
     stride = grid.table.shape[1 - axis] + _WIDEST_HOLE + 1
     places, done = np.empty(len(data), np.int64), 0
     for headers in data.header_chunks():
-        cells = grid.cells(headers)
-        places[done : done + len(headers)] = cells[axis] * stride + cells[1 - axis]
+        indices = np.arange(done, done + len(headers))
+        cells = grid.cells(headers, indices)
+        alone = (grid.table.shape[axis] + indices) * stride  # a trace with no bin is a line of its own
+        places[indices] = np.where(cells[0] < 0, alone, cells[axis] * stride + cells[1 - axis])
         done += len(headers)
     order = np.argsort(places, kind="stable").astype(np.int32) if (places[1:] < places[:-1]).any() else None
     places.sort()
@@ -124,5 +126,5 @@ def read_beside(data: Traces, direction: Direction, strip: Integers) -> list[Sam
     if direction.grid is None:
         return []
     reach = (1, 0) if direction.lines.by == "iline" else (0, 1)
-    beside = direction.grid.around(data.read_headers_at(strip), reach).reshape(-1, 3).T[::2]
+    beside = direction.grid.around(data.read_headers_at(strip), reach, strip).reshape(-1, 3).T[::2]
     return read_strips(data, list(np.where(beside >= 0, beside, strip)))

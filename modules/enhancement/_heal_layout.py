@@ -11,16 +11,16 @@ from seisflow.authoring import (
     Grid,
     Headers,
     InputError,
+    Integers,
     Lines,
-    Meta,
     Patch,
     Piece,
+    Positions,
     Samples,
     Traces,
-    coordinate_source,
-    coordinates,
     each_neighbourhood,
     each_patch,
+    find_positions,
 )
 
 from ._huygens import Huygens
@@ -28,48 +28,24 @@ from ._huygens import Huygens
 _CHUNK = 1 << 14
 
 
-@dataclass(frozen=True)
-class Ruler:
-    """Measures between traces by `spacing`, by `offset`, or by a kind of coordinates."""
+def positions_of(data: Traces, lines: Lines, spacing: float | None) -> Positions:
+    """As the geometry has them, unless a `spacing` is given."""
+    positions = find_positions(data, lines) if spacing is None else Positions("as given", even=(spacing,))
+    if positions is None:
+        raise InputError(
+            "the headers hold neither offsets nor coordinates that tell the traces apart; "
+            "give the distance between traces, such as spacing: 25",
+            "spacing",
+        )
+    return positions
 
-    source: str
-    meta: Meta
-    spacing: float = 0.0
 
-    @classmethod
-    def choose(cls, data: Traces, prestack: bool, spacing: float | None) -> "Ruler":
-        if spacing is not None:
-            return cls("spacing", data.meta, spacing)
-        source = "offset" if prestack else next(filter(None, map(coordinate_source, data.header_chunks())), None)
-        if source is None:
-            raise InputError(
-                "the headers hold neither offsets nor coordinates that tell the traces apart; "
-                "give the distance between traces, such as spacing: 25",
-                "spacing",
-            )
-        return cls(source, data.meta)
-
-    def points(self, headers: Headers) -> Floats:
-        points = coordinates(headers, self.meta, self.source)
-        if points is None:
-            raise InputError(
-                "header counit says that the coordinates are angles, but they are not on the globe; "
-                "give the distance between traces, such as spacing: 25",
-                "spacing",
-            )
-        return points
-
-    def steps(self, headers: Headers) -> Floats:
-        """From each trace to the next, in metres. Only offsets can step backwards."""
-        if self.source == "spacing":
-            return np.full(len(headers) - 1, self.spacing)
-        if self.source == "offset":
-            return np.diff(headers.scaled("offset")) * self.meta.metres_per_unit
-        return _lengths(np.diff(self.points(headers), axis=0))
-
-    def __str__(self) -> str:
-        names = {"cdp": "CDP coordinates", "midpoint": "source and receiver coordinates", "single": "coordinates"}
-        return names.get(self.source, self.source)
+def _steps(positions: Positions, headers: Headers, indices: Integers) -> Floats:
+    """From each trace to the next, in metres. Only offsets and depths can step backwards."""
+    if positions.even:
+        return np.full(len(headers) - 1, positions.even[0])
+    moves = np.diff(positions.at(headers, indices), axis=0)
+    return moves[:, 0] if moves.shape[1] == 1 else _lengths(moves)
 
 
 def _lengths(vectors: Floats) -> Floats:
@@ -87,13 +63,13 @@ class AlongLines:
 
     data: Traces
     lines: Lines
-    ruler: Ruler
+    positions: Positions
 
     @cached_property
     def spacings(self) -> Floats:
         """The median spacing of each line."""
-        if self.ruler.source == "spacing":
-            return np.where(self.lines.sizes > 1, self.ruler.spacing, np.nan)
+        if self.positions.even:
+            return np.where(self.lines.sizes > 1, self.positions.even[0], np.nan)
         return np.fromiter(map(_median, self._steps_by_line()), np.float64, len(self.lines))
 
     def _steps_by_line(self) -> Iterator[Floats]:
@@ -101,16 +77,17 @@ class AlongLines:
             start, stop = self.lines.span(number)
             steps = np.empty(stop - start - 1)
             for at in range(0, len(steps), _CHUNK):
-                headers = self.data.read_headers(start + at, min(start + at + _CHUNK + 1, stop))
-                steps[at : at + _CHUNK] = self.ruler.steps(headers)
+                span = start + at, min(start + at + _CHUNK + 1, stop)
+                steps[at : at + _CHUNK] = _steps(self.positions, self.data.read_headers(*span), np.arange(*span))
             yield steps
 
     def heal(self, data: Traces, operator: Huygens) -> Traces:
-        ruler, spacings = self.ruler, np.nan_to_num(self.spacings)
+        positions, bounds, spacings = self.positions, self.lines.bounds, np.nan_to_num(self.spacings)
 
         def heal_piece(piece: Piece) -> Samples:
+            steps = _steps(positions, piece.headers, bounds[piece.line] + piece.first + np.arange(len(piece)))
             radius = operator.radius(spacings[piece.line])
-            return operator.along(piece.samples, piece.headers.dead, ruler.steps(piece.headers), piece.core, radius)
+            return operator.along(piece.samples, piece.headers.dead, steps, piece.core, radius)
 
         return each_neighbourhood(data, self.lines, operator.half, heal_piece)
 
@@ -125,32 +102,39 @@ class AlongGrid:
     data: Traces
     grid: Grid
     axis: int
-    ruler: Ruler
+    positions: Positions
+
+    @property
+    def _even(self) -> float | None:
+        return self.positions.even[-self.axis] if self.positions.even else None
 
     @cached_property
     def spacings(self) -> Floats:
         spacings = []
         for line in self.grid.table.T if self.axis else self.grid.table:
             cells = np.flatnonzero(line >= 0)
-            if len(cells) < 2 or self.ruler.source == "spacing":
-                spacings.append(np.nan if len(cells) < 2 else self.ruler.spacing)
+            if len(cells) < 2:
+                spacings.append(np.nan)
+            elif self._even:
+                spacings.append(self._even)
             else:
-                headers = self.data.read_headers_at(line[cells].astype(np.int64))
-                spacings.append(_median(self.ruler.steps(headers) / np.diff(cells)))
+                indices = line[cells].astype(np.int64)
+                steps = _steps(self.positions, self.data.read_headers_at(indices), indices)
+                spacings.append(_median(steps / np.diff(cells)))
         return np.array(spacings)
 
     def heal(self, data: Traces, operator: Huygens) -> Traces:
-        grid, axis, ruler, half = self.grid, self.axis, self.ruler, operator.half
+        grid, axis, positions, even, half = self.grid, self.axis, self.positions, self._even, operator.half
         radii = np.array([operator.radius(spacing) for spacing in np.nan_to_num(self.spacings)])
 
         def heal_patch(patch: Patch) -> Samples:
             rows = patch.neighbours.reshape(-1, 2 * half + 1)
-            if ruler.source == "spacing":
-                distances = ruler.spacing * np.arange(-half, half + 1.0)
+            if even:
+                distances = even * np.arange(-half, half + 1.0)
             else:
-                points = ruler.points(patch.headers)
+                points = positions.at(patch.headers, patch.indices)
                 distances = _lengths(points[rows] - points[rows[:, half], None])
-            radius = radii[grid.cells(patch.headers)[axis][rows[:, half]], None]
+            radius = radii[grid.cells(patch.headers, patch.indices)[axis][rows[:, half]], None]
             return operator.apply(patch.samples, patch.headers.dead, rows, distances, radius)
 
         return each_patch(data, grid, (half, 0) if axis else (0, half), heal_patch)

@@ -1,6 +1,7 @@
 """Wavefront healing."""
 
 import math
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
@@ -24,7 +25,7 @@ from seisflow.authoring import (
 )
 
 from .._numerics.arrays import as_traces
-from ._heal_layout import AlongGrid, AlongLines, Ruler
+from ._heal_layout import AlongGrid, AlongLines, positions_of
 from ._huygens import Huygens
 
 _PASSES_IN_MEMORY = 8
@@ -84,28 +85,27 @@ class Heal(Module):
         lines = inferred if self.gather == "auto" else find_lines(data, self.gather)
         grid = find_grid(data) if self.gather in ("auto", "iline", "xline") and not inferred.prestack else None
         if grid is not None:
-            ruler = Ruler.choose(data, False, self.spacing)
+            positions = positions_of(data, inferred, self.spacing)
             axes = (0, 1) if self.along == "both" else (int(lines.by == "xline"),)
-            return [AlongGrid(data, grid, axis, ruler) for axis in axes]
+            return [AlongGrid(data, grid, axis, positions) for axis in axes]
         if self.along == "both":
             raise InputError("'both' needs a stacked volume with numbers in iline and xline, and gather: auto", "along")
         if len(lines) == len(data) > 1:
             raise InputError(f"{lines.by} changes at every trace, so none would have a neighbour; sort first", "gather")
         prestack = lines.prestack and (inferred.prestack or lines.by not in ("iline", "xline", None))
-        return [AlongLines(data, lines, Ruler.choose(data, prestack, self.spacing))]
+        return [AlongLines(data, lines, positions_of(data, replace(lines, prestack=prestack), self.spacing))]
 
     def _describe(self, step: Step, operator: Huygens, layouts: list[AlongLines | AlongGrid]) -> None:
-        dt, ruler = step.input.dt, layouts[0].ruler
+        dt, origin = step.input.dt, layouts[0].positions.origin
         spacings = [layout.spacings[~np.isnan(layout.spacings)] for layout in layouts]
         if not all(map(len, spacings)):
             raise InputError("healing needs at least two traces in a line or gather")
         typical = [float(np.median(values)) for values in spacings]
         if not min(typical):
             raise InputError(
-                f"by {ruler}, most traces are at the same place as the next; give their spacing", "spacing"
+                f"measured {origin}, most traces are at the same place as the next; give their spacing", "spacing"
             )
         widest = max(float(values.max()) for values in spacings)
-        origin = "as given" if self.spacing else f"from {ruler}"
         step.note("along", ", then ".join(map(str, layouts)))
         step.note("spacing", f"{' and '.join(f'{value:.4g}' for value in typical)} m, {origin}")
         shift = self.passes * sum(map(operator.flat_delay, typical)) * dt * 1e3

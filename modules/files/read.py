@@ -9,9 +9,11 @@ import numpy as np
 from pydantic import BeforeValidator, WithJsonSchema, field_validator
 
 from seisflow.authoring import Axes, Block, Duration, InputFile, Module, Outline, Step, Traces, param
+from seisflow.formats.geometry_setting import GeometrySetting
 from seisflow.formats.opening import companions, matching, open_traces
 from seisflow.formats.overrides import Endian, FileFormat, NanPolicy, Overrides, header_place, plain_word
 from seisflow.formats.samples import FormatName
+from seisflow.formats.settling import described
 
 _MOST_WARNINGS = 10
 
@@ -32,8 +34,9 @@ class Read(Module):
     Several files, as a list or a pattern, are read in order as one data set, with the first one's text
     header. They must share a sample interval; shorter traces are padded with zeros.
 
-    `seisflow info FILE` shows what a file holds, and at which bytes its line numbers and coordinates
-    seem to be. docs/files.md has the details of each format.
+    It also settles the geometry that later steps use: a line, a volume, gathers or a VSP, and the spacing. The
+    summary gives that with its evidence, and `geometry` overrides it. `seisflow info FILE` shows the same.
+    docs/geometry.md has the rules, and docs/files.md the details of each format.
     """
 
     example = "raw: {module: read, path: line.sgy, headers: {iline: 9, xline: 21}}"
@@ -56,6 +59,9 @@ class Read(Module):
         "Headers that are at other bytes of a SEG-Y or SU file, or have names of your own: each one's first byte, "
         "counted from 1, and if need be its type, as in `{iline: 9, xline: [223, int16]}`.",
         default=None,
+    )
+    geometry: GeometrySetting | None = param(
+        "What the traces are, where the headers mislead or say nothing: `{kind: line, spacing: 25}`.", default=None
     )
     salvage: bool = param("Read the whole traces of a file that is cut short.", default=False)
     nan: NanPolicy = param("NaN and infinite samples are an `error`, or become `zero` with a warning.", default="error")
@@ -96,6 +102,11 @@ class Read(Module):
             step.warn(message)
         if len(doubts) > _MOST_WARNINGS:
             step.warn(f"there are {len(doubts) - _MOST_WARNINGS} more warnings about these files")
+        found = described(data)
+        step.note("geometry", found.text)
+        step.note("evidence", "; ".join(found.geometry.evidence))
+        for message in found.warnings:
+            step.warn(message)
         if self.nan == "zero":
             as_stored = open_traces(self._paths(), replace(self._overrides(), nan="keep"))
             samples, traces = np.sum(list(step.scan(as_stored, _count_faults)), axis=0)

@@ -35,7 +35,7 @@ def command(file: Path, output: Path | None, settings: tuple[str, ...], jobs: in
     from ..store.files import atomic
 
     stem = file.stem if file.suffix[1:2].isalpha() else file.name
-    folder, reading = _free_folder(output, stem), _reading(settings)
+    folder, reading = _free_folder(output, stem), options.reading(settings)
     with tempfile.TemporaryDirectory(prefix="seisflow-") as store, displayed():
 
         def run(steps: dict[str, Any]) -> Any:
@@ -77,18 +77,6 @@ def _free_folder(chosen: Path | None, stem: str) -> Path:
         raise InputError(f"{chosen} is in use, and nothing is overwritten; name a new or empty folder")
     names = (Path(f"{stem[:200]}-compare" + f"-{number}" * (number > 1)) for number in itertools.count(1))
     return chosen or next(filter(free, names))
-
-
-def _reading(settings: tuple[str, ...]) -> dict[str, Any]:
-    """The values of --set, as a flow would hold them."""
-    from ..declaration.registry import RESERVED
-    from ..flow.source import load, setting
-
-    given = {f"file.{name.removeprefix('read.')}": value for name, value in map(setting, settings)}
-    values: dict[str, Any] = json.loads(json.dumps(load({"steps": {"file": {}}}, given).steps["file"].values))
-    for name in values.keys() & {*RESERVED, "path"}:
-        raise InputError(f"--set cannot change '{name}' here")
-    return values
 
 
 def _literal(value: Any) -> Any:

@@ -20,11 +20,14 @@ from . import options
 @click.option("--endian", metavar="ORDER", help="big or little, in place of the one detected.")
 @click.option("--header", "headers", multiple=True, metavar="NAME=BYTE[:TYPE]", help="A header at other bytes.")
 @click.option("--salvage", is_flag=True, help="Read the whole traces of a file that is cut short.")
+@click.option("--set", "settings", multiple=True, metavar="NAME=VALUE", help="As for read: geometry.spacing=25.")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
-def command(files: tuple[Path, ...], headers: tuple[str, ...], as_json: bool, **given: Any) -> None:
-    """Show a file's axes, amplitudes, header ranges and text header.
+def command(
+    files: tuple[Path, ...], headers: tuple[str, ...], settings: tuple[str, ...], as_json: bool, **given: Any
+) -> None:
+    """Show a file's geometry, axes, amplitudes, header ranges and text header.
 
-    It also says at which bytes the line numbers and coordinates seem to be. Several files are one data set.
+    It points out line numbers and coordinates at other bytes, where they would help. Several files are one data set.
     """
     from ..formats.opening import matching
     from ..formats.overrides import Overrides
@@ -32,7 +35,8 @@ def command(files: tuple[Path, ...], headers: tuple[str, ...], as_json: bool, **
 
     places = {name: place for name, _, place in (header.partition("=") for header in headers)}
     try:
-        overrides = Overrides.given(headers=places, nan="keep", **given)
+        given |= {"headers": places, "nan": "keep"} | (options.reading(settings) if settings else {})
+        overrides = Overrides.given(**given)
         found = summary([path for file in files for path in matching(file)], overrides)
     except InputError as error:
         if error.parameter == "dt" and not given["dt"]:
@@ -53,6 +57,8 @@ def _lines(found: dict[str, Any]) -> Iterator[str]:
     yield first + f" and {len(others)} more" * bool(others)
     yield f"  format      {found['format']}" + ", distances in feet" * found["feet"]
     yield f"  traces      {found['traces']}: {found['geometry']}"
+    for number, reason in enumerate(found["evidence"]):
+        yield f"  {'' if number else 'evidence':12}{reason}"
     yield f"  {found['domain']:12}{found['axis']}"
     yield (
         "  amplitudes  {min:.4g} to {max:.4g}, mean {mean:.4g}, RMS {rms:.4g}, 99% within ±{percentile_99:.4g}".format(

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -35,3 +35,20 @@ def planned(flow: Path, settings: Sequence[str]) -> "Plan":
     from ..flow.source import setting
 
     return make_plan(flow, dict(map(setting, settings)))
+
+
+def reading(settings: Sequence[str]) -> dict[str, Any]:
+    """The parameters of `read` that --set gives, as a flow would hold them."""
+    import inspect
+    import json
+
+    from ..errors import InputError, suggestion
+    from ..flow.source import load, setting
+    from ..formats.overrides import Overrides
+
+    given = {f"file.{name.removeprefix('read.')}": value for name, value in map(setting, settings)}
+    values: dict[str, Any] = json.loads(json.dumps(load({"steps": {"file": {}}}, given).steps["file"].values))
+    known = inspect.signature(Overrides.given).parameters
+    for name in values.keys() - known.keys():
+        raise InputError(f"--set cannot change '{name}' here.{suggestion(name, known)}")
+    return values

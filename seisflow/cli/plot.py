@@ -56,7 +56,8 @@ def command(
         parameter = name.removeprefix("read.").removeprefix("plot.")
         if parameter in ("module", "input", "keep", "sweep", "path"):
             raise InputError(f"--set cannot change '{parameter}' here; give the files as arguments, and -o")
-        given |= {f"{step}.{parameter}": value for step in (sources if name.startswith("read.") else ["plot"])}
+        of_read = name.startswith("read.") or parameter.partition(".")[0] == "geometry"
+        given |= {f"{step}.{parameter}": value for step in (sources if of_read else ["plot"])}
     steps: dict[str, Any] = {source: {"module": "read", "keep": False} for source in sources}
     if agc:
         steps |= {f"agc of {source}": {"module": "agc", "input": source, "keep": False} for source in sources}

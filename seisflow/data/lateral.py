@@ -1,7 +1,7 @@
 """Lazy data sets in which a trace depends on its neighbours, or on its gather."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise, product
 
 import numpy as np
@@ -37,10 +37,11 @@ class Patch(Block):
     """Traces of a volume and their neighbours on the grid.
 
     `neighbours[n, i, x]` is the row that lies i − reach[0] inlines and x − reach[1] crosslines
-    from the n-th trace wanted, or −1 where there is none.
+    from the n-th trace wanted, or −1 where there is none. `indices` are the rows' places in the data set.
     """
 
     neighbours: Integers
+    indices: Integers = field(default_factory=lambda: np.empty(0, np.int64))
 
 
 def each_neighbourhood(data: Traces, lines: Lines, halo: int, function: Callable[[Piece], ArrayLike]) -> Traces:
@@ -148,12 +149,12 @@ class _Patches(Derived):
 
     def read_at(self, indices: Integers) -> Block:
         headers = self.source.read_headers_at(indices)
-        neighbours = self.grid.around(headers, self.reach)
+        neighbours = self.grid.around(headers, self.reach, indices)
         neighbours[:, self.reach[0], self.reach[1]] = indices  # a repeated bin is still its own centre
         needed = np.unique(neighbours[neighbours >= 0])
         block = self.source.read_at(needed)
         rows = np.where(neighbours >= 0, np.searchsorted(needed, neighbours), -1)
-        result = self.function(Patch(block.samples, block.headers, rows))
+        result = self.function(Patch(block.samples, block.headers, rows, needed))
         return Block(as_samples(result, len(indices), self.axes), headers)
 
     def overhead(self) -> int:

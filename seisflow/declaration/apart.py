@@ -1,12 +1,14 @@
 """Running a module on each component of its input in turn, with the auxiliary traces set aside."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
 
 from ..data.axes import Integers
+from ..data.geometry.strays import listening
 from ..data.kinds import AUXILIARY, COMPONENTS, auxiliary_text, components_text, may_be_mixed, rare_components
 from ..data.parts import Merged, Parts, main_traces, part_of
 from ..data.traces import Block, Traces
@@ -21,12 +23,22 @@ Run = Callable[[Step], Traces | None]
 
 def run_apart(module: Module, step: Step, run: Run) -> Traces | None:
     """What `run` makes of the step. It is called once if the traces are all of one kind, as most are."""
+    if module.makes != "nothing":
+        run = partial(_telling_of_strays, run)
     if not module.separates_kinds or not step.inputs:
         return run(step)
     if module.makes != "traces":
         return _run_on_main(step, run)
     parts = Parts.of(step.input)
     return run(step) if parts is None else _run_on_each(module, step, run, parts)
+
+
+def _telling_of_strays(run: Run, step: Step) -> Traces | None:
+    with listening() as heard:
+        result = run(step)
+    for warning in filter(None, [*heard.doubts, heard.warning(step.indices if isinstance(step, _PartStep) else None)]):
+        step.warn(warning)
+    return result
 
 
 def _run_on_main(step: Step, run: Run) -> Traces | None:

@@ -106,7 +106,7 @@ def load(flow: FlowLike, settings: Mapping[str, Any] | None = None) -> Flow:
 
     given = {name: _given(value) for name, value in (settings or {}).items()}
     for name in given:
-        if name not in params and name.rpartition(".")[0] not in steps:
+        if name not in params and not _step_of(name, steps):
             raise InputError(
                 f"{label}: cannot set '{name}'.{suggestion(name, params)} "
                 f"The flow's params are: {', '.join(params) or 'none'}. Set a step's with step.parameter=value"
@@ -117,6 +117,11 @@ def load(flow: FlowLike, settings: Mapping[str, Any] | None = None) -> Flow:
     folder = file.parent if file else Path.cwd()
     written = {str(name): reader.step(steps, name, given) for name in steps}
     return Flow(file, folder, reader.plugins(folder), written)
+
+
+def _step_of(target: str, steps: Mapping[str, Any]) -> str | None:
+    """The step that `step.parameter` names, or `step.parameter.key` for one entry of a mapping."""
+    return next((name for dots in (1, 2) if (name := target.rsplit(".", dots)[0]) in steps and name != target), None)
 
 
 class _Reader:
@@ -159,9 +164,10 @@ class _Reader:
             raise place.error("a step is a mapping, such as {module: vre, power: 1.8}")
         values = {str(key): self.filled(body, key) for key in body}
         for target, value in given.items():
-            step, _, parameter = target.rpartition(".")
-            if step == name:
-                values[parameter] = self.fill(value, 0, False, False)
+            if _step_of(target, steps) == name:
+                parameter, _, key = target.removeprefix(f"{name}.").partition(".")
+                value, others = self.fill(value, 0, False, False), values.get(parameter)
+                values[parameter] = {**(others if isinstance(others, Mapping) else {}), key: value} if key else value
         return WrittenStep(values, place)
 
     def filled(self, table: Mapping[str, Any], key: str, keep_plain: bool = False) -> Any:

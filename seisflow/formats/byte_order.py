@@ -23,7 +23,11 @@ _BINARY = _run(0, 4, 4, 4, *[2] * 24, 4, 4, 4, 8, 8, 4, 4, 4) + _run(302, 2, 2, 
 
 def _reversal(size: int, fields: Iterable[Field]) -> Integers:
     """Indices that reverse each field's bytes, and so undo themselves. A field replaces any that it overlaps."""
-    order = np.arange(size)
+    return with_fields(np.arange(size), fields)
+
+
+def with_fields(order: Integers, fields: Iterable[Field]) -> Integers:
+    order = order.copy()
     for offset, width in fields:
         span = np.arange(offset, offset + width)
         order[order[span]] = order[span]

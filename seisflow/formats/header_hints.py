@@ -1,13 +1,19 @@
 """Guessing at which bytes of the trace headers a file keeps its line numbers and coordinates."""
 
 from collections.abc import Iterable, Iterator
+from copy import copy
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..data.axes import Floats
 from ..data.headers import FIELDS
+from ..data.traces import Traces
+from .records import Records
 from .samples import FORMATS, Bytes, FormatName, Order, decode
+
+Places = dict[str, tuple[int, FormatName]]
+"""Headers by name, each with its offset from 0 and its type."""
 
 _STANDARD_PAIRS = {FIELDS[name][0]: name for name in ("cdpx", "sx", "gx")}
 _LARGEST_NUMBER, _LARGEST_STEP = 10**6, 100
@@ -26,11 +32,24 @@ class Column:
     def span(self) -> set[int]:
         return set(range(self.offset, self.offset + FORMATS[self.kind].width))
 
-    @property
-    def place(self) -> str:
-        """As the `headers` parameter takes it."""
-        usual = self.kind == "int32" and not (self.offset < 180 and (self.offset, np.dtype(">i2")) in FIELDS.values())
-        return str(self.offset + 1) if usual else f"[{self.offset + 1}, {self.kind}]"
+
+def setting_text(places: Places) -> str:
+    """As the `headers` parameter takes them."""
+
+    def text(offset: int, kind: FormatName) -> str:
+        usual = kind == "int32" and not (offset < 180 and (offset, np.dtype(">i2")) in FIELDS.values())
+        return str(offset + 1) if usual else f"[{offset + 1}, {kind}]"
+
+    return "headers: {" + ", ".join(f"{name}: {text(*place)}" for name, place in places.items()) + "}"
+
+
+def with_places(data: Traces, places: Places) -> Traces:
+    """A SEG-Y or SU file that is open already, with some more headers read from other bytes."""
+    if not places or not isinstance(data, Records):
+        return data
+    moved = copy(data)
+    moved.move(places)
+    return moved
 
 
 def _column(raw: Bytes, order: Order, offset: int, kind: FormatName) -> Column:

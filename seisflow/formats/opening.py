@@ -16,9 +16,12 @@ from ..data.traces import Block, Traces
 from ..errors import InputError, suggestion
 from . import npy, rsf, rsf_axes, segy, su
 from .domain import in_domain
+from .header_hints import with_places
 from .joining import Joined
 from .layout import Source
 from .overrides import TITLES, FileFormat, Overrides, Warn
+from .records import Records
+from .settling import headers_elsewhere, settle, settle_units
 
 MAX_FILES = 100_000
 
@@ -107,21 +110,26 @@ def open_traces(
     """
     overrides, warn = overrides or Overrides(), warn or (lambda _: None)
     files = [paths] if isinstance(paths, Path) else paths
-    codes = Counter[int]()
-    parts = [_open(path, overrides, warn, thorough, codes) for path in files]
+    opened = [_open(path, overrides, warn, thorough) for path in files]
+    codes = sum((Counter(part.code_counts()) for part in opened if thorough), Counter[int]())
+    alike = all(isinstance(part, Records) for part in opened)
+    moved = headers_elsewhere(opened[0], overrides) if alike else {}
+    parts = [
+        in_domain(with_places(part, moved), path, overrides, warn, seismic_headers=isinstance(part, Records))
+        for part, path in zip(opened, files, strict=True)
+    ]
     if overrides.nan != "keep":
         parts = [Finite(part, path, overrides.nan == "zero") for part, path in zip(parts, files, strict=True)]
     data = parts[0] if len(parts) == 1 else Joined(files, parts, warn)
     data.meta = marked(data.meta, are_mixed(codes))
+    settle(data, overrides, moved)
     return data
 
 
-def _open(path: Path, overrides: Overrides, warn: Warn, thorough: bool, codes: Counter[int]) -> Traces:
-    """It adds the file's identification codes to `codes`."""
-    kind = overrides.format or format_of(path)
-    data = _open_as(kind, _source(path), overrides, warn, thorough)
-    codes.update(data.code_counts() if thorough else {})
-    return in_domain(data, path, overrides, warn, seismic_headers=kind in ("segy", "su"))
+def _open(path: Path, overrides: Overrides, warn: Warn, thorough: bool) -> Traces:
+    data = _open_as(overrides.format or format_of(path), _source(path), overrides, warn, thorough)
+    settle_units(data, path, overrides, warn)
+    return data
 
 
 def _open_as(kind: FileFormat, source: Source, overrides: Overrides, warn: Warn, thorough: bool) -> Traces:

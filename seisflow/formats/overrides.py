@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Literal, get_args
+from typing import TYPE_CHECKING, Any, Literal, get_args
 
 import numpy as np
 
@@ -13,6 +13,9 @@ from ..data.headers import FIELDS
 from ..data.units import DepthUnit, Domain
 from ..errors import InputError, suggestion
 from .samples import FORMATS, FormatName, Order
+
+if TYPE_CHECKING:
+    from .geometry_setting import GeometrySetting
 
 FileFormat = Literal["segy", "su", "rsf", "npy", "hdf5"]
 Endian = Literal["big", "little"]
@@ -88,6 +91,7 @@ class Overrides:
     domain: Domain | None = None
     depth_unit: DepthUnit = ""
     weighting: bool = True
+    geometry: "GeometrySetting | None" = None
 
     def __post_init__(self) -> None:
         choices: dict[str, Collection[Any]] = {"format": TITLES, "sample_format": FORMATS, "endian": ORDERS}
@@ -122,6 +126,7 @@ class Overrides:
         nan: str = "error",
         domain: str | None = None,
         weighting: bool = True,
+        geometry: Any = None,
     ) -> "Overrides":
         """From values as a user writes them. A time is seconds, or text with a unit."""
         try:
@@ -134,7 +139,11 @@ class Overrides:
         for name, value, in_depth in (("dt", interval, unit), ("t0", start, start_unit)):
             if value and axis == ("time" if in_depth else "depth"):
                 raise InputError(f"the domain is {axis}, so {name} must be too, as in {_EXAMPLES[axis]}", name)
-        return cls(kind, interval, start, form, order, places, salvage, policy, axis, unit, weighting)
+        if geometry is not None:
+            from .geometry_setting import GeometrySetting
+
+            geometry = GeometrySetting.given(geometry)
+        return cls(kind, interval, start, form, order, places, salvage, policy, axis, unit, weighting, geometry)
 
     def places(self) -> dict[str, tuple[int, FormatName]]:
         """Each moved header's offset from 0 and its type: by default that of the standard field there, or int32."""

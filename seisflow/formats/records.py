@@ -15,6 +15,7 @@ from ..data.kinds import count_codes
 from ..data.traces import Block, Traces
 from ..errors import InputError
 from . import layout as layouts
+from .byte_order import with_fields
 from .layout import Layout
 from .overrides import Overrides, Warn
 from .samples import (
@@ -191,6 +192,14 @@ class Records(Traces):
         attrs = {**meta.attrs, MOVED: list(self.places)} if self.places else meta.attrs
         super().__init__(layout.count, axes, replace(meta, header_bytes=layout.header_bytes, attrs=attrs))
         self.retimed = overrides.dt is not None or overrides.t0 is not None
+
+    def move(self, places: Mapping[str, tuple[int, FormatName]]) -> None:
+        """From now on, read some more headers from other bytes."""
+        self.places = {**self.places, **places}
+        self.axes = replace(self.axes, extra_headers=tuple(sorted({*self.axes.extra_headers, *places})))
+        self.meta = replace(self.meta, attrs={**self.meta.attrs, MOVED: list(self.places)})
+        if self.turn is not None:
+            self.turn = with_fields(self.turn, [(offset, FORMATS[kind].width) for offset, kind in places.values()])
 
     def _sample_order(self, overrides: Overrides, warn: Warn) -> Order:
         """The samples' byte order, having checked that they look like the floats they are said to be."""

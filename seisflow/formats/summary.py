@@ -7,11 +7,14 @@ from typing import Any
 import numpy as np
 
 from ..data.axes import Axes
-from ..data.geometry import coordinates, find_grid, find_lines
+from ..data.geometry import find_geometry
+from ..data.geometry.description import describe
+from ..data.geometry.finding import inference_of
+from ..data.geometry.statement import STACKED, sorting_code
 from ..data.headers import FIELDS, SCALARS
 from ..data.traces import HEADER_CHUNK, Traces
 from . import text_header
-from .header_hints import Column, coordinate_pairs, line_numbers
+from .header_hints import Column, Places, coordinate_pairs, line_numbers, setting_text, with_places
 from .layout import evenly
 from .opening import format_of, open_traces
 from .overrides import TITLES, Overrides
@@ -25,7 +28,8 @@ def summary(paths: Sequence[Path], overrides: Overrides) -> dict[str, Any]:
     """JSON values. Amplitudes come from evenly spread traces if the file is large, and header ranges from all."""
     warnings: list[str] = []
     data = open_traces(paths, overrides, warnings.append)
-    amplitudes = _amplitudes(data)
+    found, amplitudes = describe(data, thorough=True), _amplitudes(data)
+    warnings += found.warnings
     if amplitudes["not_finite"]:
         warnings.append(f"{amplitudes['not_finite']} samples are NaN or infinite; nan: zero reads them as zeros")
     axes, factor = data.axes, 1e3 if data.axes.depth_unit else 1  # seconds or metres
@@ -40,7 +44,10 @@ def summary(paths: Sequence[Path], overrides: Overrides) -> dict[str, Any]:
         "t0": axes.t0 * factor,
         "latest_t0": (axes.t0 + axes.spread) * factor,
         "feet": data.meta.feet,
-        "geometry": _geometry(data),
+        "geometry": found.text,
+        "kind": found.geometry.kind,
+        "spacing": list(found.geometry.spacing),
+        "evidence": list(found.geometry.evidence),
         "amplitudes": amplitudes,
         "headers": _ranges(data),
         "hints": list(_hints(data)) if isinstance(data, Records) else [],
@@ -67,24 +74,6 @@ def _format(path: Path, overrides: Overrides, data: Traces) -> str:
     ):
         parts += [f"{count} {noun} header{'s' * (count > 1)}"] * (count > 0)
     return ", ".join(parts)
-
-
-def _geometry(data: Traces) -> str:
-    if grid := find_grid(data):
-        lines = (
-            f"{len(axis)} {name} ({axis[0]} to {axis[-1]}" + f" by {axis.step}" * (axis.step > 1) + ")"
-            for name, axis in (("inlines", grid.ilines), ("crosslines", grid.xlines))
-        )
-        empty = int(np.count_nonzero(grid.table < 0))
-        text = "volume of " + " × ".join(lines) + f", {empty} empty bin{'s' * (empty > 1)}" * bool(empty)
-    else:
-        found = find_lines(data)
-        sizes = " to ".join(map(str, dict.fromkeys((found.sizes.min(), found.sizes.max()))))
-        text = str(found) + f", of {sizes} traces" * (len(found) > 1)
-    points = coordinates(data.read_headers(0, min(len(data), HEADER_CHUNK)), data.meta)
-    if points is None:
-        return text + "; no usable coordinates" * (len(data) > 1)
-    return f"{text}; midpoints {np.median(np.linalg.norm(np.diff(points, axis=0), axis=1)):.4g} m apart"
 
 
 def _amplitudes(data: Traces) -> dict[str, Any]:
@@ -133,24 +122,33 @@ def _bytes(columns: Sequence[Column]) -> str:
 
 
 def _hints(data: Records) -> Iterator[str]:
+    """Other bytes that seem to hold line numbers or coordinates, if reading them would give a better geometry."""
     raw, order = data.layout.headers(0, min(len(data), HEADER_CHUNK))[:, :240], data.layout.order
-    if len(raw) < 4:
+    now, lines = find_geometry(data), list[str]()
+    if len(raw) < 4 or now.kind == "vsp" or inference_of(data).structure.prestack:
         return
+    moves: Places = {}
     slow, fast = line_numbers(raw, order)
-    wanted = {}
-    if slow and not find_lines(data).prestack:
-        if (slow[0].offset, fast[0].offset) == (FIELDS["xline"][0], FIELDS["iline"][0]):
-            slow, fast = fast, slow
-        yield f"inline numbers seem to be at {_bytes(slow)}"
-        yield f"crossline numbers seem to be at {_bytes(fast)}"
-        wanted = {"iline": slow[0], "xline": fast[0]}
-    pairs = coordinate_pairs(raw, order, wanted.values())
-    for x, y in pairs:
-        yield f"x and y coordinates seem to be at {_bytes([x])} and {_bytes([y])}" + f", as {x.kind} floats" * (
-            x.kind != "int32"
-        )
-    if pairs and not any(x.kind == "int32" and x.offset in (72, 80, 180) for x, _ in pairs):
-        wanted |= {"cdpx": pairs[0][0], "cdpy": pairs[0][1]}
-    moves = {name: column.place for name, column in wanted.items() if column.place != str(FIELDS[name][0] + 1)}
-    if set(moves) - set(data.places):
-        yield "to use them, give read  headers: {" + ", ".join(f"{name}: {at}" for name, at in moves.items()) + "}"
+    if slow and now.kind != "volume":
+        numbers = {"iline": (slow[0].offset, slow[0].kind), "xline": (fast[0].offset, fast[0].kind)}
+        # Shots and channels also make a table, but no volume.
+        records = now.kind == "gathers" and sorting_code(data.meta) != STACKED
+        if not records and find_geometry(with_places(data, numbers)).kind == "volume":
+            moves |= numbers
+            lines += [f"inline numbers seem to be at {_bytes(slow)}", f"crossline numbers seem to be at {_bytes(fast)}"]
+    before = _standing(with_places(data, moves))
+    for x, y in coordinate_pairs(raw, order, slow[:1] + fast[:1]):
+        places = {"cdpx": (x.offset, x.kind), "cdpy": (y.offset, y.kind)}
+        if _standing(with_places(data, moves | places)) > before:
+            moves |= places
+            floats = f", as {x.kind} floats" * (x.kind != "int32")
+            lines.append(f"x and y coordinates seem to be at {_bytes([x])} and {_bytes([y])}{floats}")
+            break
+    if moves:
+        yield from (*lines, f"to use them, give read  {setting_text(moves)}")
+
+
+def _standing(data: Traces) -> int:
+    """How well the traces are placed: 0 if not at all or doubtfully, 1 by coordinates, 2 if those make a grid."""
+    measure = inference_of(data).across
+    return 0 if not measure or not measure.ruler or measure.doubt else 2 if measure.fit else 1

@@ -119,7 +119,7 @@ cases:
   read:
     - with: {path: line.sgy}
       try: {path: line.su, dt: 2ms, t0: 8ms, sample_format: ibm, headers: {iline: 21}, domain: depth}
-      stop: {format: rsf, endian: little}
+      stop: {format: rsf, endian: little, geometry: {kind: volume}}
     - {with: {path: integers.sgy}, try: {weighting: false}}
     - {with: {path: short.sgy, salvage: true}, need: [salvage]}
     - {with: {path: nan.sgy, nan: zero}, need: [nan]}

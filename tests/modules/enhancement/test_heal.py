@@ -114,7 +114,7 @@ def test_degrees_become_metres(process):
     )
 
 
-@pytest.mark.parametrize("headers", [{}, {"cdpx": 6000, "cdpy": 65536}, {"cdpx": 500_000 + even(6), "counit": 3}])
+@pytest.mark.parametrize("headers", [{}, {"cdpx": 6000, "cdpy": 65536}])
 def test_asks_for_spacing(process, headers):
     with pytest.raises(InputError, match=r"spacing: .*spacing: 25"):
         process("heal", noise(6, 30), headers=headers, velocity=3000)

@@ -67,7 +67,7 @@ SCALARS = np.array([-100, 1, 0, -10] * 3)
         ({"cdpx": 100 * STEPS, "binary": {"units": 2}}, 30.48),
         ({"cdpx": 50000 + 4 * STEPS, "cdpy": 600000, "scalco": -10000, "counit": 3}, 22.24),
         ({"cdpx": 3600 + STEPS, "cdpy": 0, "counit": 2}, 30.89),
-        ({"cdpx": 500000 + 25 * STEPS, "cdpy": 6000000, "counit": 3}, None),
+        ({"cdpx": 500000 + 25 * STEPS, "cdpy": 6000000, "counit": 3}, 25),
         ({}, None),
     ],
 )

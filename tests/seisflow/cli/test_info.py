@@ -48,12 +48,9 @@ def test_likely_bytes_are_pointed_out(tmp_path, order, iline, xline, x, advice):
     at = {iline: 1200 + row, xline: 300 + 2 * column, x: 605000 + 24 * column + 7 * row}
     at[x[0] + 4, x[1]] = 6073000 - 7 * column + 24 * row
     shown = info(put(tmp_path, segy(noise(47, 5), order, at=at))).stdout
-    assert f"coordinates seem to be at byte {x[0]} " in shown
-    assert (
-        f"headers: {advice}" in shown
-        if advice
-        else "headers: {" not in shown and "inline numbers seem to be at byte 189" in shown
-    )
+    assert (f"headers: {advice}" in shown) if advice else ("headers: {" not in shown)
+    # Numbers that the coordinates bear out are read with no hint, and a hint that would change nothing is not given.
+    assert ("likely bytes" in shown) == ("cdpx" in (advice or "")) != ("volume of" in shown)
 
 
 def test_the_options_of_read(tmp_path):

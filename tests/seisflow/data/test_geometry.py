@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from seisflow.authoring import Axes, Headers, InMemory, InputError, Meta, coordinates, find_grid, find_lines
-from seisflow.data import geometry
+from seisflow.data.geometry import lines as line_finding
+from seisflow.data.geometry import positions
 
 SLOW, FAST = np.divmod(np.arange(24), 6)
 FOUR_LINES = [0, 6, 12, 18, 24]
@@ -34,7 +35,8 @@ def data(**columns):
 )
 @pytest.mark.parametrize("chunk", [13, 1000])
 def test_inference(monkeypatch, chunk, columns, by, prestack, bounds):
-    monkeypatch.setattr(geometry, "HEADER_CHUNK", chunk)
+    for module in (line_finding, positions):
+        monkeypatch.setattr(module, "HEADER_CHUNK", chunk)
     lines = find_lines(data(**columns))
     assert (lines.by, lines.prestack, lines.bounds.tolist()) == (by, prestack, bounds)
 

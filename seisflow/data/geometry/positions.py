@@ -1,0 +1,158 @@
+"""Each trace's place, with the missing and the stray ones put where their neighbours imply."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ..axes import Floats, Integers
+from ..headers import Headers
+from ..traces import HEADER_CHUNK, Traces, spans
+from .bins import MapFit
+from .grid import Grid
+from .rulers import Ruler, pair
+from .sample import Sample, share
+from .strays import LONGEST, Flags, isolated, lengths, long_step, out_of_step
+
+_MARGIN = 2 * LONGEST
+_NEAR_ORIGIN = 10  # steps
+_SAME_PLACE = 1.5  # steps
+_OFF_THE_GRID = 2.0  # bins
+
+
+@dataclass(frozen=True)
+class Judge:
+    """Tells which traces' places to trust, from what a sample shows to be usual.
+
+    `origin_is_a_place` if the data lie about (0, 0), as models do; otherwise 0 means missing. Along an uneven
+    spread only an offset outside `limits`, or one that `witness` contradicts, can be known for a stray.
+    """
+
+    ruler: Ruler
+    step: float
+    origin_is_a_place: bool
+    limits: tuple[float, float] | None = None
+    witness: Ruler | None = None
+
+    @classmethod
+    def of(cls, ruler: Ruler, sample: Sample, witness: Ruler | None = None) -> "Judge":
+        sample = sample.where(~ruler.zeros(sample.headers)[1])
+        points = ruler.points(sample.headers)
+        step, relative = long_step(points), ruler.source in ("offset", "spread")
+        if points.shape[1] == 1:
+            nearest = 0.0 if relative else float(np.abs(points).min())
+        else:
+            ends = (pair(sample.headers, name[:-1]) for name in ruler.headers[::2])
+            nearest = np.inf if ruler.angles else ruler.unit * min(lengths(end).min() for end in ends)
+        extent = float(np.ptp(points, axis=0).max())
+        judge = cls(ruler, step, nearest <= max(_NEAR_ORIGIN * step, extent), witness=witness)
+        steps = lengths(sample.steps(points))
+        if relative and len(steps) and share(np.abs(steps - np.median(steps)) <= 0.25 * np.median(steps)) < 0.7:
+            low, high = np.quantile(lengths(points), [0.1, 0.9])
+            return replace(judge, limits=(2 * low - high - step, 2 * high - low + 4 * step))
+        return judge
+
+    def missing(self, headers: Headers) -> Flags:
+        blank, half = self.ruler.zeros(headers)
+        if not self.origin_is_a_place:
+            return half
+        repeated = np.convolve(blank, [1, 1, 1], "full")[1:-1] > 1
+        return np.asarray(blank & (repeated | headers.dead))
+
+    def doubts(self, headers: Headers, points: Floats) -> Flags:
+        """Which of some consecutive traces have no place, or a stray one."""
+        found = self.missing(headers)
+        given = np.flatnonzero(~found)
+        stray = isolated(points[given], given, self.step)
+        if self.witness:
+            told = lengths(self.witness.points(headers)[given])
+            stray &= np.abs(told - lengths(points[given])) > self.step / 2 + self.ruler.unit
+        elif self.limits:
+            size = lengths(points[given])
+            stray &= (size < self.limits[0]) | (size > self.limits[1])
+        found[given[stray]] = True
+        if not self.limits:
+            given = given[~stray]
+            found[given] = out_of_step(points[given], given)
+        return found
+
+    def chunks(self, data: Traces) -> Iterator[tuple[int, Headers, Floats, Flags]]:
+        """The first index, headers, points and doubts of a bounded number of traces at a time."""
+        for start, stop in spans(len(data), HEADER_CHUNK):
+            low = max(0, start - _MARGIN)
+            headers, core = data.read_headers(low, min(len(data), stop + _MARGIN)), slice(start - low, stop - low)
+            points = self.ruler.points(headers)
+            yield start, headers.rows(core), points[core], self.doubts(headers, points)[core]
+
+
+@dataclass(frozen=True, eq=False)
+class Positions:
+    """Where the traces are. Either they are `even`ly spaced, in metres, or a ruler reads their headers.
+
+    `even` holds the distance between the traces of a line and, in a volume, that between its inlines too.
+    `mended` lists the traces that lie at `places` whatever their headers say, and `strays` the live ones of those.
+    """
+
+    origin: str
+    ruler: Ruler | None = None
+    even: tuple[float, ...] = ()
+    mended: Integers = field(default_factory=lambda: np.empty(0, np.int64))
+    places: Floats = field(default_factory=lambda: np.empty((0, 3)))
+    strays: Integers = field(default_factory=lambda: np.empty(0, np.int64))
+
+    def at(self, headers: Headers, indices: Integers) -> Floats:
+        """Points in metres for the traces at some indices: traces × 3, or traces × 1 for offsets and depths."""
+        if self.ruler is None:
+            return self.even[0] * indices[:, None].astype(np.float64)
+        points = self.ruler.points(headers)
+        if len(self.mended):
+            rows = np.minimum(np.searchsorted(self.mended, indices), len(self.mended) - 1)
+            found = self.mended[rows] == indices
+            points[found] = self.places[rows[found]]
+        return points
+
+
+def along_lines(data: Traces, judge: Judge, bounds: Integers, origin: str) -> Positions:
+    """A doubtful place is interpolated between the nearest good ones of its line, or continued from them."""
+    found = [(start + np.flatnonzero(bad), own[bad], some.dead[bad]) for start, some, own, bad in judge.chunks(data)]
+    indices, own, dead = map(np.concatenate, zip(*found, strict=True))
+    if not len(indices):
+        return Positions(origin, judge.ruler)
+    line = np.searchsorted(bounds, indices, "right") - 1
+    first, end = bounds[line], bounds[line + 1]
+    before, after = _good(indices, indices, -1), _good(indices, indices, 1)
+    has_before, has_after = before >= first, after < end
+    one = np.where(has_before, before, after)
+    further = np.where(has_before, _good(indices, one - 1, -1), _good(indices, one + 1, 1))
+    other = np.where(has_before & has_after, after, further)
+    near, far = (judge.ruler.points(data.read_headers_at(np.clip(at, 0, len(data) - 1))) for at in (one, other))
+    # With one good trace in the line or none, the direction is arbitrary.
+    has_one, plain = has_before | has_after, judge.step * np.eye(own.shape[1])[0]
+    has_two = has_one & (other >= first) & (other < end)
+    pace = np.where(has_two[:, None], (far - near) / (other - one)[:, None], plain)
+    places = near * has_one[:, None] + pace * (indices - np.where(has_one, one, first))[:, None]
+    moved = lengths(places - own) > _SAME_PLACE * judge.step
+    mended = moved | dead
+    return Positions(origin, judge.ruler, (), indices[mended], places[mended], indices[moved & ~dead])
+
+
+def _good(bad: Integers, wanted: Integers, direction: int) -> Integers:
+    """The first index, from each one wanted and in one direction, that is not among the bad ones."""
+    run = bad - np.arange(len(bad))  # the same for consecutive indices
+    rows = np.minimum(np.searchsorted(bad, wanted), len(bad) - 1)
+    ends = np.searchsorted(run, run[rows], "right" if direction > 0 else "left") - (direction > 0)
+    return np.where(bad[rows] == wanted, bad[ends] + direction, wanted)
+
+
+def on_grid(data: Traces, judge: Judge, grid: Grid, fit: MapFit, origin: str) -> Positions:
+    """A place that is missing, or far from the centre of its bin, becomes that centre."""
+    found = []
+    for start, stop in spans(len(data), HEADER_CHUNK):
+        headers, indices = data.read_headers(start, stop), np.arange(start, stop)
+        row, column = grid.cells(headers, indices)
+        centres = fit.centres(grid.ilines.start + row * grid.ilines.step, grid.xlines.start + column * grid.xlines.step)
+        far = lengths(judge.ruler.points(headers) - centres) > _OFF_THE_GRID * min(fit.spacing) + fit.scatter
+        bad = (far | (headers.dead & judge.ruler.zeros(headers)[1])) & (row >= 0)
+        found.append((indices[bad], centres[bad], headers.dead[bad]))
+    mended, places, dead = map(np.concatenate, zip(*found, strict=True))
+    return Positions(origin, judge.ruler, (), mended, places, mended[~dead])

@@ -1,0 +1,166 @@
+"""What kind of data a sample of headers is from, and which header bounds its lines or gathers."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..axes import Floats
+from .bins import LARGEST_NUMBER, Bins
+from .coordinates import Candidate
+from .rulers import pair
+from .sample import Sample, share
+from .statement import STACKED, Kind
+from .strays import Flags, lengths
+
+BIN = ("iline", "xline")
+
+_GATHER_KEYS = (("fldr",), ("ep",), ("cdp",), BIN, ("sx", "sy"), ("gx", "gy"))
+_SHORT_SPREAD = 12  # traces
+
+
+@dataclass(frozen=True)
+class Structure:
+    """A line or gather ends where a header in `keys` changes. With no keys, it ends where the traces fly back."""
+
+    kind: Kind
+    keys: tuple[str, ...]
+    evidence: str
+    prestack: bool = False
+    doubt: str = ""
+
+
+def structure_of(sample: Sample, sorting: int, bins: Bins | None, place: Candidate | None) -> Structure:
+    if not bins and _is_vsp(sample):
+        return Structure("vsp", _vsp_keys(sample), "the receivers go down in gelev, and hardly move across")
+    gathers, stale = gathers_of(sample, place), ""
+    if gathers and not (stale := _why_stacked(sample, gathers, sorting, bins, place)):
+        return gathers
+    if bins:
+        order = () if bins.slow is None else (BIN[bins.slow],)
+        return Structure("volume", order, f"iline and xline number a grid with one trace to a bin{stale}")
+    if keys := _numbered_lines(sample):
+        return Structure("line", keys, f"{keys[0]} numbers the lines{stale}")
+    counter = next((name for name in ("cdp", "xline", "iline") if sample.rate(name) > 0.5), None)
+    found = f"{counter} changes from trace to trace" if counter else "no header marks gathers or a grid"
+    return Structure("line", (), found + stale)
+
+
+def _is_vsp(sample: Sample) -> bool:
+    down = sample.differences(sample["gelev"])
+    moving = down != 0
+    if moving.sum() < 2 or share(moving) < 0.25 or max(share(down[moving] > 0), share(down[moving] < 0)) < 0.75:
+        return False
+    placed = pair(sample.headers, "g").any()
+    moves = [lengths(sample.differences(pair(sample.headers, end))) for end in (["g"] if placed else ["cdp", "s"])]
+    across = np.max([*moves, np.abs(sample.differences(sample["offset"])) - 1], axis=0)
+    pace = float(np.median(np.abs(down[moving])))
+    # A line with no coordinates may climb a hill, but not by equal steps.
+    even = share(np.abs(np.abs(down[moving]) - pace) <= 0.1 * pace) > 0.7 and np.ptp(sample["gelev"]) > 100
+    still = not sample.varies("cdp", "xline", "iline") and (placed or np.ptp(sample["gelev"]) > 100)
+    return bool(pace >= np.median(across[moving]) and (even or still))
+
+
+def _vsp_keys(sample: Sample) -> tuple[str, ...]:
+    """The header that numbers the sources of a walkaway, and not merely the settings of the tool."""
+    for keys in (("fldr",), ("ep",), ("sx", "sy"), ("offset",)):
+        starts = np.r_[0, 1 + np.flatnonzero(np.any([np.diff(sample[key]) for key in keys], axis=0))]
+        spans = np.maximum.reduceat(sample["gelev"], starts) - np.minimum.reduceat(sample["gelev"], starts)
+        if len(starts) > 1 and np.median(spans) > 0.5 * np.ptp(sample["gelev"]):
+            return keys
+    return ()
+
+
+def spread_by_coordinates(sample: Sample) -> bool:
+    """Whether both ends have coordinates, and one end or their midpoint stays put while the distance changes."""
+    source, receiver = pair(sample.headers, "s"), pair(sample.headers, "g")
+    if not (source.any() and receiver.any()):
+        return False
+    moves = [lengths(sample.differences(points)) for points in (source, receiver, source + receiver)]
+    apart = lengths(sample.differences(receiver - source))
+    still = max(share(move <= 0.1 * apart) for move in moves)
+    return bool(np.ptp(receiver - source, axis=0).any() and still > 0.5 and share(apart > 0) > 0.1)
+
+
+def _offsets(sample: Sample) -> Floats | None:
+    if sample.rate("offset") > 0.5:
+        return sample["offset"]
+    if spread_by_coordinates(sample):
+        apart = pair(sample.headers, "g") - pair(sample.headers, "s")
+        return np.asarray(apart[:, np.ptp(apart, axis=0).argmax()])
+    return None
+
+
+def _is_spread(moves: Floats) -> bool:
+    """Whether offset runs steadily one way, as along a cable, and is neither left over from a stack nor a count."""
+    turns = np.count_nonzero(np.diff(np.sign(moves[moves != 0])))
+    return bool(turns <= max(1, len(moves) // 3) and np.median(np.abs(moves)) != 1)
+
+
+def _leaps(moves: Floats) -> Flags:
+    return np.asarray(np.abs(moves) > 1.5 * np.median(np.abs(moves[moves != 0]))) if moves.any() else moves != 0
+
+
+def gathers_of(sample: Sample, place: Candidate | None) -> Structure | None:
+    """The gathers that the headers show, if any. They may be left over from before a stack."""
+    if (offsets := _offsets(sample)) is None:
+        return _records(sample)
+    moves = sample.differences(offsets)
+    what = "offset" if offsets is sample["offset"] else "the distance from source to receiver"
+    leaps, scores = _leaps(moves), {}
+    for keys in _GATHER_KEYS:
+        new = sample.changes(*keys)
+        usable = keys != BIN or max(np.abs(sample[key]).max() for key in BIN) < LARGEST_NUMBER
+        if usable and sample.varies(*keys) and share(new) <= 0.5 and share(moves[~new] != 0) > 0.1:
+            scores[keys] = round(2 * (new & leaps).sum() / max(1, new.sum() + leaps.sum()), 2)
+    if scores:
+        keys = max(scores, key=lambda keys: scores[keys])  # the header that changes where the offsets start again
+        return Structure("gathers", keys, f"{what} varies within each {' and '.join(keys)}", True)
+    travels = place is not None and np.ptp(place.ruler.points(sample.headers), axis=0).max() > 2 * np.ptp(offsets)
+    one_source = (sample["sx"].any() or sample["sy"].any()) and not sample.varies("sx", "sy")
+    spread = _is_spread(moves) and not sample.varies("fldr")
+    if (one_source and sample.varies("gx", "gy")) or spread or (sample.rate("cdp") <= 0.5 and not travels):
+        return Structure("gathers", (), f"{what} varies from trace to trace", True)
+    return None
+
+
+def _records(sample: Sample) -> Structure | None:
+    """Gathers with no offsets, in which the count of traces starts again."""
+    for key, counter in (("fldr", "tracf"), ("cdp", "cdpt")):
+        new, moves = sample.changes(key), sample.differences(sample[counter])
+        counts = new.any() and share(new) <= 0.5 and share(moves[~new] != 0) > 0.8
+        if counts and share(moves[new] * np.median(moves[~new]) < 0) > 0.8:
+            return Structure("gathers", (key,), f"{counter} starts again with each {key}")
+    return None
+
+
+def _why_stacked(sample: Sample, gathers: Structure, sorting: int, bins: Bins | None, place: Candidate | None) -> str:
+    """Stacks often keep the shot numbers and offsets of one trace of each gather. True gathers share their CDPs."""
+    numbers = sample["cdp"][sample["cdp"] != 0]
+    if not bins and not (sample.counts_by("cdp") and len(np.unique(numbers)) > 0.95 * len(numbers) > 0):
+        return ""
+    offsets = _offsets(sample)
+    moves = sample.differences(sample["tracf"] if offsets is None else offsets)
+    new = sample.changes(*gathers.keys) if gathers.keys else _leaps(moves) & (moves * np.median(moves) < 0)
+    if sorting == STACKED and (new.any() or sample.varies("sx", "sy") or not sample.varies("gx", "gy")):
+        reason = "the binary header says that it is a stack"
+    elif gathers.prestack and not _is_spread(moves) and (bins or new.any()):
+        reason = "they are not those of a spread"
+    elif place and new.any() and 1 / share(new) < (_SHORT_SPREAD if gathers.prestack else np.inf):
+        steps = lengths(sample.steps(place.ruler.points(sample.headers)))
+        on_a_grid = bins is not None and place.fit is not None and not gathers.prestack
+        if not on_a_grid and np.median(steps[new]) > 2 * np.median(steps):
+            return ""
+        reason = "the coordinates run on across them"
+    else:
+        return ""
+    return f"; {'offsets' if gathers.prestack else 'shot numbers'} are taken as left over from a stack, since {reason}"
+
+
+def _numbered_lines(sample: Sample) -> tuple[str, ...]:
+    """Several lines in one file, which need not form a grid: the number along them starts afresh on each."""
+    for slow, fast in (BIN, BIN[::-1]):
+        new, step = sample.changes(slow), sample.counts_by(fast)
+        numbers = step and share(new) <= 0.25 and np.abs(sample[slow]).max() < LARGEST_NUMBER
+        if numbers and share(np.abs(sample.steps(sample[fast]))[new] > 2 * step) > 0.8:
+            return (slow,)
+    return ()
