@@ -103,7 +103,7 @@ def test_gardner_stands_in_for_density(read):
     [
         (las(METRIC), {"checkshots": None}, "no time curve"),
         (las(METRIC), {"checkshots": "1000 0.45\n1250 0.55\n"}, "0.50 times as long.*one-way"),
-        (las(METRIC), {"checkshots": "1000 900\n1250 1100\n"}, "implies a velocity of 2.5 m/s"),
+        (las(METRIC), {"checkshots": "md, twt (s)\n1000, 900\n1250, 1100\n"}, "implies a velocity of 2.5 m/s"),
         (las(METRIC), {"checkshots": "1000 0.9\n1250 0.8\n"}, "line 2: 0.8 s at 1250 m is no later"),
         (las(METRIC), {"checkshots": "100 0.1\n200 0.2\n"}, "do not reach the logs"),
         (las(METRIC), {"checkshots": "1000 990 0.9\n"}, "two columns, or a header row"),
