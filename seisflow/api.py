@@ -1,11 +1,13 @@
 """Running a flow from Python."""
 
 import os
+import sys
 from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
 
+from . import pipes
 from .errors import InputError
 from .execution.forecast import size_in_bytes
 from .execution.observer import Observer
@@ -48,7 +50,18 @@ def run(
     wanted = [steps] if isinstance(steps, str) else steps
     written = load(flow, params)
     with arrays_saved(written, None if dry_run else _store_root(written, store)) as saved:
-        return execute(plan_of(saved), Observer(), wanted, jobs, force, dry_run, store, scheduler, report, store_limit)
+        plan = plan_of(saved)
+        if piped := writes_to_pipe(plan, wanted) and not dry_run:
+            pipes.check_output(sys.stdout)
+        done = execute(plan, Observer(), wanted, jobs, force, dry_run, store, scheduler, report, store_limit)
+    if piped:
+        pipes.send_output()
+    return done
+
+
+def writes_to_pipe(plan: Plan, steps: Sequence[str]) -> bool:
+    nodes = plan.upstream(plan.targets(steps))
+    return any(pipes.is_output(file.path) for node in nodes for file in node.module.outputs())
 
 
 def _store_root(flow: Flow, store: PathLike | None) -> Path:

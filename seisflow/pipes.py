@@ -5,9 +5,9 @@ Flows read and write at any offset, so the input is taken whole before the run, 
 
 import shutil
 import sys
-from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
+from typing import TextIO
 
 from . import scratch
 from .errors import InputError
@@ -38,13 +38,9 @@ def is_output(path: Path) -> bool:
     return path.name == _OUTPUT and path.parent == scratch.folder()
 
 
-def takes_output(paths: Iterable[Path]) -> bool:
-    """Whether a run that writes these files needs standard output to itself. A terminal is refused."""
-    if not any(map(is_output, paths)):
-        return False
-    if not hasattr(sys.stdout, "buffer") or sys.stdout.isatty():
+def check_output(stream: TextIO) -> None:
+    if not hasattr(stream, "buffer") or stream.isatty():
         raise InputError("the path - means standard output; pipe it to a program, or redirect it to a file")
-    return True
 
 
 def send_output() -> None:

@@ -29,6 +29,8 @@ from .well import At, extent, reflectivity
 FEWEST_SAMPLES = 16
 POOR_TIE = 0.6  # a wrong log can reach this over half a second
 _SHIFTS_A_SAMPLE = 8
+_VAGUE_PHASE = 60.0  # degrees
+_CONFIDENCE = 3.84  # χ² of one parameter at 95%
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +40,8 @@ class Tie:
     `correlation` is at the best `shift` (seconds; positive if the seismic is later than the log) and `phase`
     (degrees), and `unadjusted` is with neither. `synthetic` has both, and the trace's RMS amplitude in the
     window. `wavelet` has the phase, and its time zero in the middle.
+
+    `shift_error` and `phase_error` are how far each may be out, at 95% confidence, with the other left free.
     """
 
     correlation: float
@@ -47,9 +51,14 @@ class Tie:
     window: tuple[float, float]
     synthetic: Floats
     wavelet: Floats
+    shift_error: float = 0.0
+    phase_error: float = 0.0
 
     def __str__(self) -> str:
-        return f"r {self.correlation:.3f} at {self.shift * 1e3:+.3g} ms, {round(self.phase):+d}°"
+        shift_error = f" ± {self.shift_error * 1e3:.2g}" * (self.shift_error > 0)
+        phase_error = f" ± {round(self.phase_error)}" * (self.phase_error >= 0.5)
+        fit = f"{self.shift * 1e3:+.3g}{shift_error} ms, {round(self.phase):+d}{phase_error}°"
+        return f"r {self.correlation:.3f} at {fit}"
 
 
 class Tied(Module):
@@ -102,6 +111,11 @@ class Tied(Module):
             )
         elif limit and abs(tie.shift) > limit - axes.dt / _SHIFTS_A_SAMPLE / 2:
             step.warn(f"{prefix}the best shift is at the limit of max_shift, {limit * 1e3:g} ms")
+        elif tie.phase_error > _VAGUE_PHASE:
+            step.warn(
+                f"{prefix}the phase is known only to ±{tie.phase_error:.0f}° and the shift to "
+                f"±{tie.shift_error * 1e3:.2g} ms, since each can mimic the other; fix phase, or narrow max_shift"
+            )
 
 
 def span_of(window: tuple[float, float], axes: Axes) -> slice:
@@ -151,14 +165,48 @@ def match(
     pair = np.concatenate([synthetic, -hilbert(synthetic)])
     steps = math.floor(max_shift / axes.dt * _SHIFTS_A_SAMPLE + 1e-6)
     delays = sorted(np.arange(-steps, steps + 1) / _SHIFTS_A_SAMPLE, key=abs)
-    scores = [_rotated(shift(pair, delay - span.start, len(seismic)), seismic, phase) for delay in delays]
+    angles = np.arange(-180.0, 180) if phase is None else np.array([phase])
+    scores, surface = [], np.empty((len(delays), len(angles)))
+    for delay, row in zip(delays, surface, strict=True):
+        moved = shift(pair, delay - span.start, len(seismic))
+        scores.append(_rotated(moved, seismic, phase))
+        row[:] = _correlations(moved, seismic, angles)
     best = int(np.argmax([correlation for correlation, _ in scores]))
     correlation, angle = scores[best]
     fitted = shift(rotate_phase(synthetic, angle), delays[best])[0].astype(np.float64)
     fitted *= seismic.std() / (fitted[span].std() or 1.0)
     unadjusted = _rotated(pair[:, span], seismic, 0.0)[0]
     turned = rotate_phase(wavelet.astype(np.float32)[None], angle)[0].astype(np.float64)
-    return Tie(correlation, float(delays[best] * axes.dt), angle, unadjusted, times, fitted, turned)
+    rows, columns = np.nonzero(surface >= _least_plausible(correlation, seismic, fitted[span]))
+    shift_error = float(np.abs(np.array(delays)[rows] - delays[best]).max(initial=0)) * axes.dt
+    phase_error = float(np.abs((angles[columns] - angle + 180) % 360 - 180).max(initial=0))
+    return Tie(
+        correlation, float(delays[best] * axes.dt), angle, unadjusted, times, fitted, turned, shift_error, phase_error
+    )
+
+
+def _correlations(pair: Samples, seismic: Floats, degrees: Floats) -> Floats:
+    """Of the trace with cos·pair[0] + sin·pair[1], at each angle."""
+    basis = pair - pair.mean(axis=1, keepdims=True, dtype=np.float64)
+    turns = np.column_stack([np.cos(np.radians(degrees)), np.sin(np.radians(degrees))])
+    energies = ((turns @ (basis @ basis.T)) * turns).sum(axis=1) * (seismic @ seismic)
+    return np.asarray(turns @ (basis @ seismic) / np.sqrt(np.maximum(energies, 1e-300)))
+
+
+def _least_plausible(best: float, seismic: Floats, synthetic: Floats) -> float:
+    """The lowest correlation r that fits not significantly worse: N·ln((1 − r²) / (1 − best²)) = χ².
+
+    N counts the window's independent samples. That is fewer than its length by Σ ρ(k)·ρ'(k), the autocorrelations
+    of the synthetic and of the misfit, and by the three values that were fitted.
+    """
+    model = synthetic - synthetic.mean()
+    misfit = seismic - model * (model @ seismic) / (model @ model or 1.0)
+    reach = len(model) // 4
+    one, other = (np.fft.irfft(np.abs(np.fft.rfft(part, 2 * len(part))) ** 2)[:reach] for part in (model, misfit))
+    overlap = 2 * (one * other) @ (1 - np.arange(reach) / reach) / (one[0] * other[0] or np.inf) - 1
+    independent = max(len(model) / max(float(overlap), 1) - 3, 1)
+    allowed = 1 - (1 - best**2) * math.exp(_CONFIDENCE / independent)
+    return math.sqrt(allowed) if allowed > 0 and best > 0 else -1.0
 
 
 def _rotated(pair: Samples, seismic: Floats, phase: float | None) -> tuple[float, float]:

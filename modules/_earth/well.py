@@ -1,7 +1,7 @@
 """A well as other modules see it: a trace of acoustic impedance in two-way time, and its place in the seismic."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,26 +10,37 @@ from seisflow.authoring import Axes, Floats, Headers, InputError, Samples, Trace
 
 from .._numerics.sinc import REACH, windowed_sinc
 from .._numerics.spectra import mean_power, smoothed, transform_length
+from .along_path import along_path, places
 
 At = dict[str, float]
 """Header values that pick a trace, such as {"iline": 362, "xline": 336}."""
 
 _COORDINATES = ("cdpx", "cdpy", "sx", "sy", "gx", "gy")
 _FURTHEST = 100.0  # in the file's units of distance: a few bins
+_UPRIGHT = 2.0  # metres within which a well counts as vertical
 _HIGHEST_CONTRAST = 1000.0
 
 
 @dataclass(frozen=True, eq=False)
 class Site:
-    """Where a well meets a data set: trace `index`, its samples, and the log on the same time axis."""
+    """Where a well meets a data set: trace `index`, its samples, and the log on the same time axis.
+
+    Of a deviated well, `trace` follows the path and `index` is the trace nearest the middle of the log. `path` has
+    `time`, and at those times whichever of md, tvd, tvdss, east and north are known. `tops` are names and times.
+    """
 
     name: str
     index: int
     trace: Samples
     impedance: Floats
+    path: Mapping[str, Sequence[float]] = field(default_factory=dict)
+    tops: Sequence[tuple[str, float]] = ()
+    traces_crossed: int = 1
 
 
-def well_at(well: Traces, data: Traces, at: Mapping[str, float] | None = None) -> Site:
+def well_at(
+    well: Traces, data: Traces, at: Mapping[str, float] | None = None, warn: Callable[[str], None] = lambda _: None
+) -> Site:
     """Find a well in a data set: at `at`, or where its own step says that it is."""
     log, headers = log_of(well, at)
     declared = well.meta.attrs.get("well", {})
@@ -40,13 +51,47 @@ def well_at(well: Traces, data: Traces, at: Mapping[str, float] | None = None) -
             "at: {iline: 362, xline: 336}",
             "at",
         )
+    impedance = resampled(log, well.axes, data.axes)
+    site = Site(declared.get("name", ""), 0, np.empty(0, np.float32), impedance)
+    site = replace(site, path=declared.get("path", {}), tops=declared.get("tops", ()))
+    if len(data) > 1 and (followed := _followed(site, data, place, warn)):
+        return followed
     # A lone trace with empty headers was extracted along the well; one that says it is elsewhere was not.
     located = at or len(data) > 1 or any(data.read_headers(0, 1)[name][0] for name in place)
     index = trace_at(data, place) if located else 0
     block = data.read(index, index + 1)
     if block.headers.dead[0]:
         raise InputError(f"the trace at the well, number {index + 1}, is dead; choose a neighbour", "at")
-    return Site(declared.get("name", ""), index, block.samples[0], resampled(log, well.axes, data.axes))
+    return replace(site, index=index, trace=block.samples[0])
+
+
+def _followed(site: Site, data: Traces, wellhead: Mapping[str, float], warn: Callable[[str], None]) -> Site | None:
+    """The site with the trace along the well's path, if it leaves the wellhead and the traces have coordinates."""
+    if "east" not in site.path:
+        return None
+    times = data.axes.times
+    moves = np.column_stack([np.interp(times, site.path["time"], site.path[way]) for way in ("east", "north")])
+    if (reach := np.linalg.norm(moves, axis=1).max()) < _UPRIGHT:
+        return None
+    if places(data, 0, 1) is None:
+        warn(
+            f"the well goes {reach:.0f} m from its wellhead, but the traces have no map coordinates to follow it by, "
+            "so the one trace at `at` is used"
+        )
+        return None
+    if set(wellhead) == {"cdpx", "cdpy"}:  # which may lie outside the survey
+        origin = np.array([wellhead["cdpx"], wellhead["cdpy"]]) * data.meta.metres_per_unit
+    else:
+        index = trace_at(data, wellhead)
+        origin = np.ravel(np.asarray(places(data, index, index + 1), np.float64))
+    logged = extent(site.impedance)
+    if logged.start == logged.stop or (found := along_path(data, origin + moves)) is None:
+        return None
+    trace, nearest, distances = found
+    if (furthest := distances[logged].max()) > _FURTHEST:
+        warn(f"the well's path is up to {furthest:.0f} m from the nearest trace, so the two may not see the same rock")
+    middle = int(nearest[(logged.start + logged.stop) // 2])
+    return replace(site, index=middle, trace=trace, traces_crossed=len(np.unique(nearest[logged])))
 
 
 def log_of(well: Traces, at: Mapping[str, float] | None = None) -> tuple[Floats, Headers]:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from seisflow.authoring import Floats, Headers, InputError, Integers, read_table
+from seisflow.authoring import Columns, Floats, Headers, InputError, Integers, read_table
 
 SCALED = ("sx", "sy", "gx", "gy", "cdpx", "cdpy", "gelev", "selev", "sdepth", "gdel", "sdel", "swdep", "gwdep")
 MILLISECONDS = ("sut", "gut", "sstat", "gstat", "tstat", "laga", "lagb", "muts", "mute")
@@ -16,8 +16,11 @@ MILLISECONDS = ("sut", "gut", "sstat", "gstat", "tstat", "laga", "lagb", "muts",
 class HeaderTable:
     """Rows are found by the `keys`, or else taken in trace order. `columns` holds the rest, in the headers' units."""
 
-    def __init__(self, path: Path, keys: Sequence[str], missing: str, metres_per_unit: float = 1.0) -> None:
-        table = read_table(path, keys, others=True, parameter="table")
+    def __init__(
+        self, path: Path, keys: Sequence[str], missing: str, choices: Columns | None, metres_per_unit: float = 1.0
+    ) -> None:
+        table = read_table(path, keys, others=True, parameter="table", choices=choices or {})
+        self.text, self.lines = {name: cells for name, cells in table.text.items() if any(cells)}, table.lines
         self.name, self.keys, self.missing, self.count = path.name, list(keys), missing, len(table)
         self.columns = dict(table.columns)
         for name in table.columns:
@@ -26,6 +29,8 @@ class HeaderTable:
             elif table.units.get(name) and name in MILLISECONDS:
                 self.columns[name] = np.round(table.seconds(name) * 1e3, 7)
         if len(self.columns) == len(keys):
+            if self.text:
+                raise self.not_numbers(next(iter(self.text)))
             raise InputError(f"{self.name} has no column but {', '.join(keys)}, so there is nothing to set", "table")
         if keys:
             places = _records([self.columns.pop(key) for key in keys])
@@ -36,6 +41,11 @@ class HeaderTable:
                 if any(values[at] != values[at + 1] for values in self.columns.values()):
                     problem = f"{self._named(self.places[at])} has other values on line {table.lines[order[at]]}"
                     raise table.error(order[at + 1], problem)
+
+    def not_numbers(self, name: str) -> InputError:
+        """The error for a column of `text` that would be used."""
+        row, cell = next((row, cell) for row, cell in enumerate(self.text[name]) if cell)
+        return InputError(f"{self.name}, line {self.lines[row]}: {name} '{cell[:40]}' is not a number", "table")
 
     def rows(self, headers: Headers, indices: Integers) -> tuple[Integers, NDArray[np.bool_]]:
         """For each trace a row, and whether that is really its own."""

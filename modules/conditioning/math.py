@@ -37,6 +37,7 @@ loud: {module: math, expression: "a * (1 + t^2)"}
 soft: {module: mix}
 removed: {module: math, input: [loud, soft], expression: a - b}"""
     takes = (1, len(_INPUTS))
+    works_in_depth = True
 
     expression: str = param("The formula, in `a`, `b`, … for the inputs, `t` and header names.")
 

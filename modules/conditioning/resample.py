@@ -31,6 +31,7 @@ class Resample(Module):
 
     example = "fine: {module: resample, dt: 2ms}"
     uses_times = False
+    works_in_depth = True
     separates_kinds = False
 
     dt: Duration = param("The new sample interval.", also="new_dt")

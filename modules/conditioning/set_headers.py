@@ -7,6 +7,7 @@ from pydantic import BeforeValidator, Field, WithJsonSchema
 
 from seisflow.authoring import (
     Axes,
+    Columns,
     Floats,
     HeaderName,
     Headers,
@@ -17,6 +18,7 @@ from seisflow.authoring import (
     Outline,
     Step,
     Traces,
+    columns_parameter,
     param,
     with_attrs,
     with_headers,
@@ -82,6 +84,7 @@ placed:
 
     values: Formulas = param("Headers and their formulas, applied in order.", default={})
     table: InputFile | None = param("A table with a column for each header to set.", default=None)
+    columns: Columns | None = columns_parameter("{fldr: Shot, selev (ft): 3, remark: none}")
     by: HeaderName | list[HeaderName] | None = param("The headers that match a trace to a row.", default=None)
     missing: Literal["error", "keep", "interpolate"] = param(
         "For a trace with no row. `interpolate` is linear in the one header of `by`, and holds the end rows.",
@@ -103,6 +106,11 @@ placed:
                 "give a row for each trace, or name in `by` the headers that find a row",
                 "table",
             )
+        if plan.table and plan.table.text:
+            step.warn(
+                f"{', '.join(plan.table.text)} in {plan.table.name} is text, and is not used. "
+                f"columns: {{{next(iter(plan.table.text))}: none}} leaves such a column out"
+            )
         if plan.table and self.missing != "error":
             found = sum(int(plan.table.rows(chunk, np.arange(0))[1].sum()) for chunk in data.header_chunks())
             step.note("traces with a row", f"{found} of {len(data)}")
@@ -115,13 +123,15 @@ placed:
         keys = [self.by] if isinstance(self.by, str) else self.by or []
         if self.table is None and (keys or self.missing != "error"):
             raise InputError("by and missing are for a table, and there is none", "by" if keys else "missing")
+        if self.table is None and self.columns:
+            raise InputError("it is for a table, and there is none", "columns")
         if self.table is None and not self.values:
             raise InputError("give values or a table, to say what to set", "values")
         if len(set(keys)) < len(keys):
             raise InputError(f"a header is repeated in {', '.join(keys)}", "by")
         if (self.missing != "error" and not keys) or (self.missing == "interpolate" and len(keys) > 1):
             raise InputError(f"missing: {self.missing} does not work with {len(keys)} headers in by", "missing")
-        table = HeaderTable(self.table.path, keys, self.missing, metres_per_unit) if self.table else None
+        table = HeaderTable(self.table.path, keys, self.missing, self.columns, metres_per_unit) if self.table else None
         formulas = [(name, Expression(text, "values")) for name, text in self.values]
         return _Plan(table, formulas, self.new, axes)
 
@@ -137,6 +147,8 @@ class _Plan:
         after = before.replace(**dict.fromkeys(new, 0))
         columns = list(table.columns) if table else []
         used = {name for _, formula in formulas for name in formula.names}
+        if table and (wanted := [name for name in table.text if name in used or not _fault(after, name)]):
+            raise table.not_numbers(wanted[0])
         self.from_table = [name for name in columns if name not in used or not _fault(after, name)]
         self.targets = [*self.from_table, *(name for name, _ in formulas)]
         self.whole = {name for name in self.targets if not _fault(Headers.blank(1), name)}

@@ -5,7 +5,7 @@ from typing import Literal
 from pydantic import field_validator
 
 from seisflow.authoring import InputError, Module, Outline, OutputFile, Step, param
-from seisflow.formats import rsf
+from seisflow.formats import compressed, rsf, rsf_axes, streams
 from seisflow.formats.domain import as_seismic, seismic_axes, setting_for
 from seisflow.formats.npy import npy_encoder
 from seisflow.formats.opening import SUFFIXES
@@ -24,6 +24,8 @@ class Write(Module):
     SEG-Y keeps the source's text header and every trace header byte, except that `ns`, `dt` and `delrt` are
     made to describe the traces. It is revision 1, unless the data needs revision 2. `line.rsf` comes with
     its samples in `line.rsf@` and its trace headers in `line_hdr.rsf`. docs/files.md has the details.
+
+    A name that ends in `.gz` is compressed with gzip. The path `-` is standard output, and needs `format`.
     """
 
     example = "out: {module: write, path: out/line.sgy, sample_format: ibm}"
@@ -44,16 +46,23 @@ class Write(Module):
 
     @property
     def _format(self) -> FileFormat | None:
-        return self.format or SUFFIXES.get(self.path.path.suffix.lower())
+        return self.format or SUFFIXES.get(compressed.plain_suffix(self.path.path))
+
+    @property
+    def _is_stream(self) -> bool:
+        """Whether it goes through a pipe or gzip, and so must be one file."""
+        return streams.is_stream(self.path.path)
 
     def outputs(self) -> list[OutputFile]:
-        if self._format != "rsf":
+        if self._format != "rsf" or self._is_stream:
             return [self.path]
         samples, head = map(OutputFile, rsf.companion_names(self.path.path))
         # The header last, so that it never names files that are not there yet.
         return [head, self.path] if self.packed else [samples, head, self.path]
 
     def check(self, step: Outline) -> None:
+        if self._format is None and streams.is_pipe(self.path.path):
+            raise InputError("standard output has no extension to show a format; set it to su, rsf or segy", "format")
         if (kind := self._format) is None:
             raise InputError(
                 f"the extension of {self.path.path.name} shows no format; use {', '.join(SUFFIXES)}, or set format",
@@ -66,6 +75,8 @@ class Write(Module):
         ):
             if given and kind not in formats:
                 raise InputError(f"{name} does not apply to {TITLES[kind]} files", name)
+        if kind == "hdf5" and self.path.path.suffix.lower() == compressed.SUFFIX:
+            raise InputError("HDF5 cannot be written through gzip", "path")
         if kind == "su":
             check_su(seismic_axes(step.input))
         if kind == "rsf" and '"' in str(self.path):
@@ -81,12 +92,17 @@ class Write(Module):
         if kind == "hdf5":
             step.export(data, self.path)
         elif kind == "segy":
-            step.export(data, self.path, segy_encoder(data, FORMATS[self.sample_format], order, step.warn))
+            streams.export(step, data, self.path, segy_encoder(data, FORMATS[self.sample_format], order, step.warn))
         elif kind == "su":
-            step.export(data, self.path, su_encoder(data, order, step.warn))
+            streams.export(step, data, self.path, su_encoder(data, order, step.warn))
         elif kind == "npy":
             data = on_one_axis(data, "NumPy", step.warn)
-            step.export(data, self.path, npy_encoder(data, step.warn))
+            streams.export(step, data, self.path, npy_encoder(data, step.warn))
+        elif self._is_stream:
+            data = on_one_axis(data, "RSF", step.warn)
+            if not rsf_axes.remembered(data):
+                step.warn("RSF in one stream has no trace headers, but for those that its axes show")
+            streams.export(step, data, self.path, rsf.rsf_encoder(data, self.path.path, order, True, alone=True)[1])
         else:
             data = on_one_axis(data, "RSF", step.warn)
             warn_of_lost_headers(data, "RSF", step.warn)

@@ -13,6 +13,7 @@ from seisflow.arrays.inputs import per_trace
 from seisflow.arrays.running import applied, declared
 from seisflow.authoring import (
     Axes,
+    Columns,
     Distance,
     Duration,
     Floats,
@@ -26,6 +27,7 @@ from seisflow.authoring import (
     Step,
     Traces,
     Velocity,
+    columns_parameter,
     each_trace,
     param,
     read_table,
@@ -63,6 +65,7 @@ class Statics(Module):
     shift: Duration | None = param("A shift for every trace.", default=None)
     header: HeaderName | list[HeaderName] | None = param("Headers that hold statics, in ms.", default=None)
     table: InputFile | None = param("A table of statics by header.", default=None)
+    columns: Columns | None = columns_parameter("{fldr: 1, static (ms): 3}")
     by: HeaderName | list[HeaderName] | None = param("With `table`: the headers that find a row.", default=None)
     datum: Distance | None = param("The elevation to which sources and receivers are moved.", default=None)
     velocity: Velocity | None = param("With `datum`: the replacement velocity.", default=None)
@@ -74,6 +77,8 @@ class Statics(Module):
         for one, other in (("table", "by"), ("by", "table"), ("datum", "velocity"), ("velocity", "datum")):
             if getattr(self, one) is not None and getattr(self, other) is None:
                 raise InputError(f"{one} needs {other} too", one)
+        if self.columns and not self.table:
+            raise InputError("it is for a table, and there is none", "columns")
         if self.header is not None:
             listed(self.header, "header")
         if self.velocity is not None:
@@ -108,7 +113,9 @@ class Statics(Module):
         return moved if self.header and "tstat" in listed(self.header) else with_headers(moved, record)
 
     def _lookup(self) -> "_Lookup | None":
-        return _Lookup.read(self.table.path, listed(self.by)) if self.table and self.by is not None else None
+        return (
+            _Lookup.read(self.table.path, listed(self.by), self.columns) if self.table and self.by is not None else None
+        )
 
 
 def _check_size(largest: float, axes: Axes) -> None:
@@ -134,9 +141,9 @@ class _Lookup:
     statics: Floats
 
     @classmethod
-    def read(cls, path: Path, names: Sequence[str]) -> Self:
+    def read(cls, path: Path, names: Sequence[str], choices: Columns | None) -> Self:
         columns = [_SPELLINGS.get(name, name) for name in names]
-        table = read_table(path, [*columns, "static|statics|shift|time"], parameter="table")
+        table = read_table(path, [*columns, "static|statics|shift|time"], parameter="table", choices=choices or {})
         seconds = table.seconds("static", unstated=None)
         keys, first, rows = np.unique(_records([table[name] for name in names]), return_index=True, return_inverse=True)
         if (differing := np.flatnonzero(seconds != seconds[first][rows])).size:

@@ -20,7 +20,7 @@ def from_header(survey: Survey, name: str) -> tuple[Floats, str]:
     return _in_seconds(survey, np.where(values > 0, values, np.nan), f"header {name}", "header")
 
 
-def from_table(survey: Survey, path: Path, choices: Columns | None = None) -> tuple[Floats, str]:
+def from_table(survey: Survey, path: Path, choices: Columns | None) -> tuple[Floats, str]:
     columns = ["depth|tvd|md|z|receiver depth", "time|first break|pick|first break time|pick time|fb|owt|t", "trace"]
     table = read_table(path, columns, optional=["depth", "trace"], parameter="table", choices=choices or {})
     unit = table.units.get("time")

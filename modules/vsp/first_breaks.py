@@ -7,6 +7,7 @@ from seisflow.arrays.functions import adapted
 from seisflow.arrays.inputs import per_trace
 from seisflow.authoring import (
     Axes,
+    Columns,
     Floats,
     HeaderName,
     InMemory,
@@ -17,6 +18,7 @@ from seisflow.authoring import (
     OutputFile,
     Step,
     Traces,
+    columns_parameter,
     param,
     write_table,
 )
@@ -57,6 +59,7 @@ picked: {module: first_breaks, path: out/picks.png}"""
 
     header: HeaderName | None = param("Take the picks from this header.", default=None)
     table: InputFile | None = param("Take the picks from this text table.", default=None)
+    columns: Columns | None = columns_parameter("{depth (ft): MD, time (ms): 4}")
     pick: Pick = param("The part of the wavelet that automatic picks mark.", default="auto")
     depth: HeaderName | None = depth_parameter()
     path: OutputFile | None = param("A picture of the picks on the traces.", default=None)
@@ -67,6 +70,8 @@ picked: {module: first_breaks, path: out/picks.png}"""
         check_picture(self.path)
         if self.header and self.table:
             raise InputError("give header or table, not both", "table")
+        if self.columns and not self.table:
+            raise InputError("it is for a table, and there is none", "columns")
         if self.pick != "auto" and (self.header or self.table):
             raise InputError("pick is for automatic picking, and has no use with a header or a table", "pick")
         return step.input.with_headers("first_break", "depth")
@@ -105,7 +110,11 @@ picked: {module: first_breaks, path: out/picks.png}"""
 
     def _picks(self, step: Step, survey: Survey, sources: list[Source]) -> Floats:
         if self.header or self.table:
-            picks, unit = from_table(survey, self.table.path) if self.table else from_header(survey, str(self.header))
+            picks, unit = (
+                from_table(survey, self.table.path, self.columns)
+                if self.table
+                else from_header(survey, str(self.header))
+            )
             step.note("unit", unit)
             return picks
         picks, pick = np.full(len(survey.depths), np.nan), self.pick

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -95,8 +96,11 @@ class Logs:
         values = np.empty(len(cells))
         for row, cell in enumerate(cells):
             try:
-                values[row] = float(cell.replace(",", ".") or "nan")
+                values[row] = float(cell.replace(",", "."))
             except ValueError:
+                values[row] = np.nan
+                if not re.search(r"\d", cell):  # a null in words: blank, ****, N/A
+                    continue
                 raise InputError(
                     f"{self.path}: '{cell[:40]}' in row {row + 1} of curve {item.name} is not a number", parameter
                 ) from None
@@ -181,13 +185,12 @@ class Logs:
         numbers, text = {}, {}
         for data in [data for data in self._sets if data.kind.startswith(kind) and data.lines][:1]:
             for at, item in enumerate(data.curves):
-                try:
+                text[item.name] = data.column(at)
+                with suppress(InputError):
                     curve = self._read(data, at, "path")
                     numbers[item.name] = replace(
                         curve, unit=curve.unit or plain_unit(str(item.value)) or self.index.unit
                     )
-                except InputError:
-                    text[item.name] = data.column(at)
         return numbers, text
 
     @property
@@ -210,7 +213,7 @@ class Logs:
         )
         if len(depths) > 1 and start is not None and stop and abs(depths[0] - start) < 0.01 * abs(stop - start):
             missing = (stop - depths[-1]) * np.sign(depths[-1] - depths[0])
-            if missing > 2.5 * np.median(np.abs(np.diff(depths))):
+            if missing > max(2.5 * np.median(np.abs(np.diff(depths))), 0.002 * abs(stop - start)):
                 return (
                     f"{self.path.name} ends at {depths[-1]:g} {self.index.unit}, and its header says STOP {stop:g}; "
                     "was it cut short?"

@@ -52,14 +52,14 @@ class DataSet:
     lost_row: bool = False
 
     def cells(self, line: str) -> list[str]:
-        if self.delimiter and self.delimiter in line:
-            cells = next(csv.reader([line], delimiter=self.delimiter, skipinitialspace=True))
+        if not self.delimiter and len(cells := line.split()) == len(self.curves):
+            return cells
+        if (delimiter := self.delimiter or ",") in line:  # some files of version 2 have commas, and do not say so
+            cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
             while len(cells) > len(self.curves) and not cells[-1].strip():
                 cells.pop()
-            if self.delimiter == "," or len(cells) == len(self.curves):
+            if self.delimiter == "," or (len(cells) == len(self.curves) and (self.delimiter or "." in line)):
                 return [cell.strip() for cell in cells]
-        if len(cells := line.split()) == len(self.curves):
-            return cells
         # Quoted text, or numbers of fixed width that run together.
         return [cell.strip('"') for cell in re.findall(r'"[^"]*"|\S+', re.sub(r"(?<=\d)-(?=\d)", " -", line))]
 
@@ -100,15 +100,16 @@ def read_sections(path: Path) -> tuple[dict[str, Item], list[DataSet]]:
     delimiter, wrapped = _DELIMITERS.get(settings.get("DLM", ""), ""), settings.get("WRAP") == "YES"
     about: dict[str, Item] = {}
     definitions: dict[str, Lines] = {}
-    latest: Lines = []
     sets = []
     for title, lines in sections:
         name, _, named = (part.strip() for part in title.partition("|"))
         word = re.split(r"\s", name)[0]
         if "_definition" in word or (word.startswith("c") and "_" not in word) or word.startswith("curve"):
-            latest = definitions[word] = lines
+            definitions[word if "_definition" in word else "log_definition"] = lines
         elif "_data" in word or (word.startswith("a") and "_parameter" not in word):
-            definition = definitions.get(named or word.replace("_data", "_definition"), latest)
+            own = re.sub(r"\[.*", "", word).replace("_data", "_definition")
+            names = [named, word.replace("_data", "_definition"), own, *["log_definition"] * ("_data" not in word)]
+            definition = next((definitions[name] for name in names if name in definitions), [])
             if curves := _items(path, version, "~C", definition):
                 kind = word.partition("_")[0] if "_data" in word and not word.startswith("a") else "log"
                 sets.append(DataSet(path, kind, curves, lines, delimiter, wrapped, lines is sections[-1][1]))

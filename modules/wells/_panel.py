@@ -8,7 +8,7 @@ import numpy as np
 
 from seisflow.authoring import Traces
 
-from .._drawing.figure import COLOURS, INK, MUTED, picture
+from .._drawing.figure import COLOURS, INK, MUTED, literal, picture
 from .._drawing.scale import Scale
 from .._drawing.section import Section, draw_density, draw_wiggles, entitle
 from .._earth.tie import Tie
@@ -23,7 +23,7 @@ _REPEATS = 3
 _NEIGHBOURS = 20
 _ACROSS = 4  # inputs in a row
 _FINER = 4
-_SYNTHETIC = COLOURS[1]
+_SYNTHETIC, _TOP = COLOURS[1], COLOURS[2]
 
 
 def draw_ties(
@@ -35,8 +35,9 @@ def draw_ties(
     rows = -(-len(ties) // _ACROSS)
     across = -(-len(ties) // rows)
     each = [2.4, 1.5] if any(len(data) > 1 for data in inputs) else [2.4]
-    widths = [1.3, 1.1, *each * across]
-    with picture(path, (sum(widths) + 1.2, 8 * rows), f"Well tie: {sites[0].name}".rstrip(": ")) as figure:
+    widths = [1.3, 1.7 if sites[0].tops else 1.1, *each * across]
+    margin = 1.2 + 0.7 * len(_measures(sites[0]))
+    with picture(path, (sum(widths) + margin, 8 * rows), f"Well tie: {sites[0].name}".rstrip(": ")) as figure:
         grid = figure.add_gridspec(2 * rows, len(widths), width_ratios=widths, height_ratios=[7, 1] * rows)
         for number, (label, data, site, tie) in enumerate(zip(labels, inputs, sites, ties, strict=True)):
             row, column = 2 * (number // across), 2 + len(each) * (number % across)
@@ -54,9 +55,55 @@ def draw_ties(
                 panel.tick_params(labelleft=False)
                 for time in tie.window:
                     panel.axhline(time, color=MUTED, linewidth=0.7, linestyle="--")
+                for _, time in site.tops:
+                    panel.axhline(time + tie.shift, color=_TOP, linewidth=0.7)
             if column == 2:
                 panels[-1].set_ylabel("Two-way time (s)")
                 panels[-1].tick_params(labelleft=True)
+                _draw_depths(panels[-1], site, tie, limits)
+                _name_tops(panels[-2], site, tie, limits)
+
+
+def _measures(site: Site) -> list[str]:
+    """Depth along the hole, and one vertical depth if that is not the same."""
+    if "md" not in site.path:
+        return []
+    vertical = [name for name in ("tvdss", "tvd") if name in site.path]
+    return ["md", *(name for name in vertical[:1] if site.path[name] != site.path["md"])]
+
+
+def _draw_depths(panel: "Panel", site: Site, tie: Tie, limits: tuple[float, float]) -> None:
+    """A scale for each measure of depth, to the left of the times. They move with the log."""
+    from matplotlib.ticker import MaxNLocator
+
+    for number, name in enumerate(_measures(site), 1):
+        times, depths = np.add(site.path["time"], tie.shift), np.array(site.path[name])
+        top, base = np.interp(sorted(limits), times, depths)
+        marks = [mark for mark in MaxNLocator(10, steps=[1, 2, 5, 10]).tick_values(top, base) if top <= mark <= base]
+        scale = panel.secondary_yaxis("left")
+        scale.spines["left"].set_position(("outward", 52 * number))
+        scale.set_yticks(np.interp(marks, depths, times), [f"{mark:g}" for mark in marks])
+        scale.set_ylabel(f"{name.upper()} (m)")
+
+
+def _name_tops(panel: "Panel", site: Site, tie: Tie, limits: tuple[float, float]) -> None:
+    """Each name under its line, but for one that would run into the name above."""
+    room, last = (limits[0] - limits[1]) / 50, -np.inf
+    for name, time in sorted(site.tops, key=lambda top: top[1]):
+        if max(limits[1], last + room) <= time + tie.shift <= limits[0] - room:
+            last, backing = time + tie.shift, {"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 0.5}
+            place = panel.get_yaxis_transform()
+            panel.annotate(
+                literal(name, 24),
+                (0, last),
+                (2, -2),
+                place,
+                "offset points",
+                color=_TOP,
+                size=7.5,
+                va="top",
+                bbox=backing,
+            )
 
 
 def _shown(data: Traces, limits: tuple[float, float]) -> slice:

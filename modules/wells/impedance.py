@@ -73,7 +73,7 @@ rocks: {module: impedance, input: line, well: earth, at: {cdp: 60}}"""
 
     def run(self, step: Step) -> Traces:
         data, axes = step.input, step.input.axes
-        site = well_at(step.result(self.well), data, self.at)
+        site = well_at(step.result(self.well), data, self.at, step.warn)
         near = data.read(max(0, site.index - _NEIGHBOURS), min(len(data), site.index + _NEIGHBOURS + 1))
         span = overlap(site.impedance, self.span(axes), axes)
         wavelet = self.given_wavelet(step, axes.dt)

@@ -19,14 +19,16 @@ class WellTie(Tied):
     impedance is a peak. It is shifted, in eighths of a sample, and rotated in phase until it best matches the
     trace at the well. For each input, the summary and the `table` give that `correlation`, the `shift`
     (positive if the seismic is later than the log), the `phase`, and the correlation with neither
-    (`unadjusted`). The picture sets the log beside each input's synthetic, trace and neighbours.
+    (`unadjusted`). The picture sets the log, with its depths and tops, beside each input's synthetic, trace and
+    neighbours. For a deviated well the trace is taken along its path.
 
     The default wavelet is zero phase and has each input's own smoothed spectrum at the well. Only shift and
     phase are fitted to the log, and the log is never stretched. A wider band is a harder test, so a sharper
     section that keeps its correlation has gained true detail.
 
-    In narrow-band data a shift and a rotation can stand in for each other: give `phase` if it is known. A
-    wrong log can reach 0.6 over half a second, so anything less draws a warning. The synthetic has no multiples.
+    In narrow-band data a shift and a rotation can stand in for each other, so each comes with its 95% error (±).
+    Give `phase` if it is known. A wrong log can reach 0.6 over half a second, so anything less draws a warning.
+    The synthetic has no multiples.
 
     Due to White and Simm.
     """
@@ -50,7 +52,7 @@ tie:   {module: well_tie, input: line, well: earth, at: {cdp: 60}, path: out/tie
         sites, ties, rows = [], [], []
         for label, data in zip(step.labels, step.inputs, strict=True):
             try:
-                site = well_at(step.result(self.well), data, self.at)
+                site = well_at(step.result(self.well), data, self.at, step.warn)
                 wavelet, limit = self.given_wavelet(step, data.dt), self.max_shift.seconds(data.dt)
                 tie = match(site.trace, site.impedance, data.axes, self.span(data.axes), wavelet, limit, self.phase)
             except InputError as error:
@@ -68,9 +70,12 @@ tie:   {module: well_tie, input: line, well: earth, at: {cdp: 60}, path: out/tie
                     "start_s": tie.window[0],
                     "end_s": tie.window[1],
                     "trace": site.index + 1,
+                    "shift_error_ms": round(tie.shift_error * 1e3, 4),
+                    "phase_error_degrees": round(tie.phase_error),
                 }
             )
-            step.note(f"tie of {label}", str(tie))
+            along = f", along the path through {site.traces_crossed} traces" * (site.traces_crossed > 1)
+            step.note(f"tie of {label}", f"{tie}{along}")
         step.note("ties", rows)
         if self.table:
             write_table(step.output(self.table), rows)

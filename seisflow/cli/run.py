@@ -6,6 +6,7 @@ from pathlib import Path
 import click
 
 from .. import lookups
+from ..errors import InputError
 from ..store import DEFAULT_NAME, LIMIT_VARIABLE
 from ..store.last_run import LastRun
 from . import options
@@ -46,6 +47,7 @@ def command(
     began, root = time.time(), store or flow.parent / DEFAULT_NAME
     last = LastRun(root, flow, steps, settings, store_limit)
     outcome = None if force or report else last.outcome()
+    piped, stdout = False, sys.stdout
     if outcome:
         for name, step in outcome.items():
             for message in step["warnings"]:
@@ -54,7 +56,8 @@ def command(
         from contextlib import redirect_stdout
         from dataclasses import asdict
 
-        from ..api import execute
+        from .. import pipes
+        from ..api import execute, writes_to_pipe
         from ..execution.dependencies import dependencies
         from ..execution.pool import keep_freed_memory
         from ..store.store import Store
@@ -64,12 +67,18 @@ def command(
         # A plugin's prints must not break the JSON.
         with displayed() as display, redirect_stdout(sys.stderr), lookups.recorded() as answers:
             plan = options.planned(flow, settings)
+            if piped := writes_to_pipe(plan, steps) and not dry_run:
+                pipes.check_output(stdout)
+                if as_json:
+                    raise InputError("--json and the path - cannot both have standard output")
             done = execute(plan, display, steps, jobs, force, dry_run, root, scheduler, report, store_limit)
         outcome = json.loads(json.dumps({name: asdict(step) for name, step in done.steps.items()}, default=str))
-        if not dry_run and (files := dependencies(plan, done, Store(root), began)):
+        if piped:
+            pipes.send_output()
+        elif not dry_run and (files := dependencies(plan, done, Store(root), began)):
             last.save(outcome, files, answers)
-    summarise(outcome, time.time() - began, err=as_json)
+    summarise(outcome, time.time() - began, err=as_json or piped)
     if report and not dry_run:
-        click.echo(f"wrote {short(report)}", err=as_json)
+        click.echo(f"wrote {short(report)}", err=as_json or piped)
     if as_json:
         click.echo(json.dumps({"steps": outcome}))

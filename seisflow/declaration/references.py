@@ -61,7 +61,11 @@ class InputFile(File):
 
 
 class OutputFile(File):
-    """A file that the step writes, through `Step.output` or `Step.export`."""
+    """A file that the step writes, through `Step.output` or `Step.export`. `-` is standard output."""
+
+    @classmethod
+    def parse(cls, value: Any, context: Mapping[str, Any]) -> Self:
+        return cls(pipes.standard_output()) if str(value) == pipes.PIPE else super().parse(value, context)
 
 
 class _Name(str, Parsed):
