@@ -23,7 +23,7 @@ _SPELLINGS = (
     (r"^(micro|[µμ\ufffd])", "u"),  # a legacy code page's micro sign or superscript three arrives as U+FFFD
     (r"(³|\^3|\*\*3|\ufffd)$", "3"),
     (r"[ .*]([a-z]+)\^?-(?:1|(3))$", r"/\1\2"),
-    (r"_|(?<=[a-z]) ?per ?", "/"),
+    (r"(?<=[a-z])[ _]?per[ _]?|_", "/"),
     (" ", ""),
     ("kilo", "k"),
     ("milli", "m"),

@@ -26,6 +26,8 @@ TABLES = {
     "velocities.csv": "time, velocity, other\n0, 1800, 2000\n1, 2200, 2600\n",
     "wavelet.csv": "time (ms), amplitude\n-4, -0.5\n0, 1\n4, -0.4\n8, 0.1\n",
     "checkshots.csv": "depth, time\n150, 0.15\n",
+    "survey.csv": "md, inc, azi\n0, 0, 0\n200, 10, 20\n",
+    "tops.csv": "name, md, base\nSand, 130, 160\n",
     "checkshots2.csv": "depth, time\n150, 0.25\n",
 }
 

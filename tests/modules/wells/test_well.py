@@ -79,6 +79,35 @@ def test_the_sonic_is_stretched_through_the_checkshots(read, table):
     assert_layers(read(las(METRIC), table)[0], 0.8, 0.91, 1.005)
 
 
+@pytest.mark.parametrize(
+    ("sonic", "density"),
+    [("DT.uSec/Foot", "RHOB.gm/cc"), ("DT.microseconds_per_ft", "RHOB.g.cm-3"), ("DT.[US/F]", "RHOB.G/CM**3")],
+)
+def test_spellings_of_units(read, sonic, density):
+    assert_layers(read(las({"DEPT.Meters": DEPTH, sonic: 304800 / SPEED, density: MASS / 1e3}))[0])
+
+
+def test_a_unit_can_be_stated(read):
+    assert_layers(read(las(METRIC).replace("US/M", ""), units={"dt": "us/m"})[0])
+
+
+def test_shear_and_matrix_curves_are_passed_over(read):
+    decoys = {"DT_SLOW.US/M": 1.8e6 / SPEED, "DT_FAST.US/M": 1.7e6 / SPEED, "RHO_MA.KG/M3": 2650 + 0 * MASS}
+    text = las({"DEPT.M": DEPTH, **decoys, "DT_2.US/M": 2e6 / SPEED, "XX.US/M": 1e6 / SPEED, "RHO_ED.KG/M3": MASS})
+    text = text.replace("DT_2.US/M :", "DT_2.US/M : Shear slowness")
+    with pytest.raises(InputError, match="no usual sonic"):
+        read(text)
+    assert_layers(read(text.replace("XX.US/M :", "XX.US/M : 5 Compressional sonic"))[0])
+
+
+@pytest.mark.parametrize(("header", "lost"), [("", 12), ("STRT.M 1000:\nSTOP.M 1300:\n", 0)])
+def test_a_file_cut_short_is_read_with_a_warning(read, header, lost):
+    text = las(METRIC).replace("NULL", header + "NULL")
+    result, (warning,) = read(text[: len(text) - lost])
+    assert_layers(result)
+    assert "was it cut short?" in warning
+
+
 def test_a_time_curve_serves_for_checkshots(read):
     milliseconds = np.interp(DEPTH, [1000, 1100, 1250], [700, 800, 900])
     assert_layers(read(las(METRIC | {"TWT.MS": milliseconds}), None)[0], 0.7, 0.8, 0.9)

@@ -42,6 +42,21 @@ def test_a_fixed_phase_and_shift_are_kept():
     assert tie.correlation < -0.95
 
 
+def test_the_errors_cover_the_truth_and_grow_as_the_band_narrows():
+    def filtered(trace, low, high):
+        frequencies = np.fft.rfftfreq(LENGTH, DT)
+        return np.fft.irfft(np.fft.rfft(trace) * ((frequencies >= low) & (frequencies <= high)))
+
+    clean, errors = recorded(0.006, 30), []
+    for band in ((5, 60), (22, 32)):
+        traces = [filtered(clean + clean.std() * hiss, *band) for hiss in noise(20, LENGTH, 4)]
+        ties = [well_tie(trace, LOG, DT, max_shift=0.012) for trace in traces]
+        assert sum(abs(tie.phase - 30) <= tie.phase_error for tie in ties) >= 17
+        assert sum(abs(tie.shift - 0.006) <= tie.shift_error + 1e-9 for tie in ties) >= 17
+        errors.append(np.median([tie.phase_error for tie in ties]))
+    assert errors[0] < 25 < 40 < errors[1]
+
+
 def test_noise_does_not_tie():
     assert max(well_tie(trace, LOG, DT).correlation for trace in noise(5, LENGTH, 9)) < 0.3
 
