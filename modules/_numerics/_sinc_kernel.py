@@ -7,7 +7,7 @@ import numpy as np
 from seisflow.authoring import Floats, Samples, kernel
 
 from ._lanes import LANES, lane_sum, load, load_run
-from .sinc import PHASES, REACH
+from ._sizes import PHASES, REACH
 
 assert 2 * REACH == LANES
 

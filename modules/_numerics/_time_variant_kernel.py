@@ -5,7 +5,7 @@ import numpy as np
 from seisflow.authoring import Integers, Samples, kernel
 
 from ._lanes import LANES, from_tile, load, single, store, to_tile
-from .time_variant import OUTPUTS
+from ._sizes import OUTPUTS
 
 
 @kernel(fastmath={"contract"})

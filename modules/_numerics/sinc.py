@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 
 from seisflow.authoring import Floats, Samples
 
-REACH = 8
-PHASES = 256
+from ._sizes import PHASES as PHASES
+from ._sizes import REACH as REACH
 
 
 def windowed_sinc(distances: Floats, reach: float, beta: float) -> Floats:

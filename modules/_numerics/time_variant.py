@@ -7,10 +7,8 @@ from numpy.typing import ArrayLike
 
 from seisflow.authoring import Samples
 
+from ._sizes import OUTPUTS
 from .filtering import Filter, Response, impulse_response, operands, significant
-
-OUTPUTS = 8
-"""How many output samples the kernel makes at once."""
 
 _TAPS_PER_TRANSFORM = 128  # that cost as much as one stationary filter of any length
 

@@ -1,0 +1,10 @@
+"""Sizes that are compiled into kernels, and that their callers need without importing numba."""
+
+REACH = 8
+"""Samples on each side of a position that sinc interpolation uses."""
+
+PHASES = 256
+"""Positions between two samples for which its weights are tabulated."""
+
+OUTPUTS = 8
+"""How many output samples the time-variant filter makes at once."""
