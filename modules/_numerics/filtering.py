@@ -82,12 +82,13 @@ def impulse_response(response: Response, reach: int, dt: float) -> Floats:
 
 def significant(taps: NDArray[Any], tolerance: float) -> slice:
     """The span outside which no row of taps has more than `tolerance` of its RMS. Never empty."""
-    rows = np.atleast_2d(taps).astype(np.float64)
-    peaks = np.abs(rows).max(axis=1, keepdims=True)
-    energy = (rows / np.where(peaks > 0, peaks, 1)) ** 2
-    allowed = tolerance**2 / 2 * energy.sum(axis=1, keepdims=True)
-    before, after = (int((side.cumsum(axis=1) <= allowed).all(axis=0).sum()) for side in (energy, energy[:, ::-1]))
-    return slice(before, rows.shape[1] - after) if before + after < rows.shape[1] else slice(0, 1)
+    before = after = length = taps.shape[-1]
+    for row in np.atleast_2d(taps):
+        energy = (row.astype(np.float64) / (np.abs(row).max() or 1)) ** 2
+        allowed = tolerance**2 / 2 * energy.sum()
+        before = min(before, int(np.searchsorted(energy.cumsum(), allowed, "right")))
+        after = min(after, int(np.searchsorted(energy[::-1].cumsum(), allowed, "right")))
+    return slice(before, length - after) if before + after < length else slice(0, 1)
 
 
 def trapezoid(frequencies: Floats, corners: Sequence[float]) -> Floats:

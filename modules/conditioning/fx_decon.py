@@ -31,6 +31,7 @@ from .._numerics.mutes import with_mutes_of
 from .._numerics.spectra import cosine_taper, transform_length
 
 _REFILLS = 3
+_SAMPLES_AT_ONCE = 1 << 18  # of patches, which bounds the memory however long the traces are
 
 
 class FxDecon(Module):
@@ -127,13 +128,18 @@ class _Predictor:
         n, hop = samples.shape[1], self.hop
         taper = np.sqrt(cosine_taper(2 * hop, 0.5)).astype(np.float32)
         padded = np.pad(samples, ((0, 0), (hop, hop + -n % hop)))
-        spectra = fft.rfft(sliding_window_view(padded, 2 * hop, axis=1)[:, ::hop] * taper, self.size)
-        series = spectra[..., self.bins].astype(np.complex128)
-        for _ in range(_REFILLS * bool(dead.any())):
-            series[dead] = self._predicted(series)[dead]
-        spectra[..., self.bins] = self._predicted(series)
-        frames = fft.irfft(spectra, self.size)[..., : 2 * hop] * taper
-        return np.asarray((frames[:, 1:, :hop] + frames[:, :-1, hop:]).reshape(len(samples), -1)[:, :n])
+        patches, total = sliding_window_view(padded, 2 * hop, axis=1)[:, ::hop], np.zeros_like(padded)
+        halves, group = total.reshape(len(samples), -1, hop), max(1, _SAMPLES_AT_ONCE // (len(samples) * self.size))
+        for first in range(0, patches.shape[1], group):
+            spectra = fft.rfft(patches[:, first : first + group] * taper, self.size)
+            series = spectra[..., self.bins].astype(np.complex128)
+            for _ in range(_REFILLS * bool(dead.any())):
+                series[dead] = self._predicted(series)[dead]
+            spectra[..., self.bins] = self._predicted(series)
+            frames = fft.irfft(spectra, self.size)[..., : 2 * hop] * taper
+            halves[:, first : first + frames.shape[1]] += frames[..., :hop]
+            halves[:, first + 1 : first + 1 + frames.shape[1]] += frames[..., hop:]
+        return total[:, hop : hop + n]
 
     def _predicted(self, series: NDArray[np.complex128]) -> NDArray[np.complex128]:
         """Along the first axis: the mean of the forward and backward predictions, where each has a full filter."""

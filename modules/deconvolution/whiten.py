@@ -1,6 +1,7 @@
 """Time-variant spectral whitening."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -21,12 +22,16 @@ from seisflow.authoring import (
 )
 
 from .._numerics.band import band_gains, check_band
+from .._numerics.filtering import impulse_response
 from .._numerics.mutes import with_mutes_of
 from .._numerics.spectra import TAPER
 from .._numerics.time_variant import TimeVariantFilter
 from ._flattening import Windows, stable_inverse
 
 MAX_WINDOWS = 1000
+
+_REACH = 4096  # samples, or four windows if that is more: a filter holds no finer detail than a window's spectrum
+_DESIGNED_AT_ONCE = 8
 
 
 class Whiten(Module):
@@ -77,15 +82,18 @@ class Whiten(Module):
         if not live.any():
             return np.copy
 
-        def gains(frequencies: Floats) -> Floats:
-            smooth = windows.smooth(power[live], self.smoothing, frequencies)
+        def gains(spectra: Floats, frequencies: Floats) -> Floats:
+            smooth = windows.smooth(spectra, self.smoothing, frequencies)
             shape = stable_inverse(np.sqrt(smooth), self.prewhitening) * band_gains(frequencies, self.corners)
-            actual = windows.smooth(power[live], 0, frequencies)
+            actual = windows.smooth(spectra, 0, frequencies)
             before, after = actual.sum(axis=1), (actual * shape**2).sum(axis=1)
             return np.asarray(shape * np.sqrt(before / np.where(after > 0, after, np.inf))[:, None])
 
         nodes = np.array(windows.starts)[live] + (windows.length - 1) / 2
-        varying = TimeVariantFilter.from_responses(gains, nodes, axes.n_samples, axes.dt)
+        reach = min(axes.n_samples - 1, max(_REACH, 2 * windows.size))
+        groups = np.array_split(power[live], -(-len(nodes) // _DESIGNED_AT_ONCE))
+        taps = [impulse_response(partial(gains, some), reach, axes.dt).astype(np.float32) for some in groups]
+        varying = TimeVariantFilter(np.concatenate(taps), reach, nodes, axes.n_samples, tolerance=1e-3)
         return lambda samples: with_mutes_of(samples, varying(samples))
 
 

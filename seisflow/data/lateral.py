@@ -129,7 +129,9 @@ class _Neighbourhoods(_AlongLines):
         return Block(samples, block.headers.rows(slice(start - low, stop - low)))
 
     def block_traces(self) -> int:
-        return max(self.source.block_traces(), min(12 * self.halo, self.longest))
+        # Twelve halos waste a sixth; where traces are very long, memory counts for more.
+        affordable = max(2 * self.halo, MAX_BRICK_BYTES // 4 // (4 * self.axes.n_samples))
+        return max(self.source.block_traces(), min(12 * self.halo, affordable, self.longest))
 
     def blocks(self, size: int) -> list[tuple[int, int]]:
         # Whole lines need no halo.

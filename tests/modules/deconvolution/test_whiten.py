@@ -1,3 +1,5 @@
+import tracemalloc
+
 import numpy as np
 import pytest
 from scipy import signal
@@ -43,3 +45,15 @@ def test_keeps_mutes():
 def test_refuses_a_window_too_short_for_a_spectrum():
     with pytest.raises(InputError, match="at least 16"):
         whiten(noise(1, 100), 0.004, window=0.02)
+
+
+def test_long_traces_are_whitened_in_little_memory():
+    red = signal.lfilter([1], [1, -0.9], noise(4, 20_000)).astype(np.float32)
+    whiten(red[:, :3000], 0.002)  # so that loading the kernels is not counted
+    tracemalloc.start()
+    white = whiten(red, 0.002, smoothing=20)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 30e6
+    power = signal.welch(white, nperseg=32)[1].mean(axis=0)[2:-1]
+    assert power.max() < 2 * power.min()
