@@ -155,12 +155,19 @@ def _imports(file: Path, package: str) -> dict[Path, str]:
             if is_own(name):
                 # Our packages' __init__ files shape no result, and the topmost leads to the whole engine.
                 names += [name] if name not in ("seisflow", package) else []
+                if name in ("seisflow", "seisflow.modules") and not is_own(package):
+                    names += _operators()  # which these two load by name
             elif name and not is_own(package) and name.partition(".")[0] not in (*sys.stdlib_module_names, "__main__"):
                 names += _with_parents(name)
     return {path: name for name in dict.fromkeys(names) if (path := (_find_own if is_own(name) else _find)(name)[0])}
 
 
 _own_imports = cache(_imports)
+
+
+def _operators() -> list[str]:
+    root = Path(_find_own("seisflow.modules")[1][0])
+    return [f"seisflow.modules.{file.parent.name}.{file.stem}" for file in root.glob("[!_]*/[!_]*.py")]
 
 
 def _with_parents(name: str) -> list[str]:
@@ -200,7 +207,7 @@ def _find(name: str) -> tuple[Path | None, list[str]]:
     for folder in () if is_own(name) else folders:
         for candidate in (f"{last}.py", os.path.join(last, "__init__.py")):
             lookups.is_file(os.path.join(folder, candidate))
-    for finder in sys.meta_path if folders else ():
+    for finder in sys.meta_path if folders and not (is_own(name) and name in sys.modules) else ():
         try:
             spec = finder.find_spec(name, folders if parent else None)
         except KeyError:  # a folder with no __init__.py, in a package that is not imported yet

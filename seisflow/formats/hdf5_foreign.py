@@ -14,7 +14,7 @@ from ..data.headers import Headers
 from ..data.traces import Block, Traces, consecutive_runs
 from ..errors import InputError
 from .hdf5 import RAW, describe, opened
-from .raw import RawFile
+from .raw import RawFile, opener
 
 
 class _Rows:
@@ -51,7 +51,7 @@ class Foreign(Traces):
             super().__init__(*describe(file, dt))
             names = self._checked_columns(file)
         # Through a Python file, so that holding it open never locks others out.
-        stream = open(path, "rb")  # noqa: SIM115
+        stream = open(path, "rb", opener=opener)  # noqa: SIM115
         library, file = h5py.File(stream, "r"), RawFile(path)
         weakref.finalize(self, _close, library, stream)
         self.traces = _Rows(library["traces"], file)

@@ -19,7 +19,7 @@ def test_the_short_cut_for_our_own_files_finds_every_import_statement():
 def test_a_module_rests_on_its_kernel_and_not_on_other_operators_or_libraries():
     names = {file.name for file in module_files(Registry()["vre"])}
     assert {"vre.py", "_vre_kernel.py", "views.py"} <= names
-    assert not names & {"heal.py", "runner.py", "__init__.py"}
+    assert not names & {"heal.py", "runner.py", "api.py"}
 
 
 def test_a_plugin_rests_on_the_operators_that_it_calls(tmp_path):
