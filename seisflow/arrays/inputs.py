@@ -30,10 +30,15 @@ def as_traces(traces: ArrayLike) -> Samples:
         raise InputError(f"traces must be real numbers with time last, not {array.dtype} of shape {array.shape}")
     with np.errstate(over="ignore"):
         samples = np.ascontiguousarray(array.reshape(-1, array.shape[-1]), np.float32)
-    if not (np.isfinite(samples.min()) and np.isfinite(samples.max())):
-        trace, sample = np.argwhere(~np.isfinite(samples))[0]
-        raise InputError(f"the traces hold NaN or infinity, first at index [{trace}, {sample}]")
+    if (at := first_not_finite(samples)) is not None:
+        raise InputError(f"the traces hold NaN or infinity, first at index {at}")
     return samples
+
+
+def first_not_finite(samples: Samples) -> list[int] | None:
+    if np.isfinite(samples.min()) and np.isfinite(samples.max()):
+        return None
+    return [int(index) for index in np.argwhere(~np.isfinite(samples))[0]]
 
 
 def _on_axis(value: Any, name: str) -> Duration:
@@ -117,6 +122,8 @@ def with_columns(headers: Headers, columns: Mapping[str, Floats]) -> Headers:
 
     What its field cannot hold exactly is also kept as an extra header, which hides the field.
     """
+    if not columns:
+        return headers
     stored = dict(columns)
     for scalar in {SCALARS[name] for name in columns if name in SCALARS} - columns.keys():
         true = {name: columns.get(name, headers.scaled(name)) for name in SCALARS if SCALARS[name] == scalar}

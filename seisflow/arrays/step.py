@@ -15,8 +15,11 @@ from ..declaration.calling import on_one_axis
 from ..declaration.references import OutputFile
 from ..declaration.step import Encoder, Step
 from ..errors import InputError
+from .inputs import first_not_finite
 
 T = TypeVar("T")
+
+_AT_ONCE = 1 << 22  # samples
 
 
 class MemoryStep(Step):
@@ -54,19 +57,22 @@ class MemoryStep(Step):
 
 
 class Computed(Traces):
-    """A view, worked out block by block into arrays of its own."""
+    """A view, worked out into arrays of its own. A small one is read at once, which saves copying it."""
 
     def __init__(self, view: Traces) -> None:
         super().__init__(len(view), view.axes, view.meta)
-        self.samples, parts = np.empty((len(view), view.axes.n_samples), np.float32), []
-        for start, stop in view.blocks(view.block_traces()):
-            block = view.read(start, stop)
-            if not (np.isfinite(block.samples.min()) and np.isfinite(block.samples.max())):
-                row, sample = np.argwhere(~np.isfinite(block.samples))[0]
-                raise InputError(f"the result is NaN or infinite, first at index [{start + row}, {sample}]")
-            self.samples[start:stop] = block.samples
-            parts.append(block.headers)
-        self.headers = Headers.join(parts)
+        if len(view) * view.axes.n_samples <= _AT_ONCE:
+            block = view.read(0, len(view))
+            self.samples, self.headers = np.require(block.samples, requirements="OWC"), block.headers
+        else:
+            self.samples, parts = np.empty((len(view), view.axes.n_samples), np.float32), []
+            for start, stop in view.blocks(view.block_traces()):
+                block = view.read(start, stop)
+                self.samples[start:stop] = block.samples
+                parts.append(block.headers)
+            self.headers = Headers.join(parts)
+        if (at := first_not_finite(self.samples)) is not None:
+            raise InputError(f"the result is NaN or infinite, first at index {at}")
 
     def read(self, start: int, stop: int) -> Block:
         return Block(self.samples[start:stop], self.headers.rows(slice(start, stop)))

@@ -90,6 +90,13 @@ def test_auxiliary_traces_and_components_are_set_apart_as_in_a_flow():
     np.testing.assert_array_equal(mixed[kinds == 14], apply("mix", LINE[kinds == 14], dt=1))
 
 
+def test_a_large_result_is_made_in_blocks_and_is_the_same(monkeypatch):
+    whole = apply("mix", LINE, dt=1)
+    monkeypatch.setattr("seisflow.arrays.step._AT_ONCE", 100)
+    monkeypatch.setattr("seisflow.data.traces.BLOCK_BYTES", 1000)
+    np.testing.assert_array_equal(apply("mix", LINE, dt=1), whole)
+
+
 def test_a_header_need_not_be_whole():
     exact = apply("math", LINE, dt=1, headers={"offset": 12.25, "cdpx": 600000.125}, expression="offset + cdpx % 1")
     assert (exact == 12.375).all()
