@@ -25,11 +25,12 @@ HeaderPlace = Annotated[
 
 
 class Read(Module):
-    """Read SEG-Y, Seismic Unix, Madagascar RSF, NumPy or seisflow's HDF5.
+    """Read SEG-Y, SEG-2, Seismic Unix, Madagascar RSF, NumPy or seisflow's HDF5.
 
     The format, the byte order and the layout are worked out from the file and tested against its size and
     its trace headers. What is doubtful gets a warning, and what is missing gets an error that names the
-    parameter to set. Samples become float32. Every trace header byte and the text header are kept.
+    parameter to set. Samples become float32. Every trace header byte and the text header are kept. A file may be
+    compressed with gzip.
 
     Several files, as a list or a pattern, are read in order as one data set, with the first one's text
     header. They must share a sample interval; shorter traces are padded with zeros.
@@ -42,7 +43,9 @@ class Read(Module):
     example = "raw: {module: read, path: line.sgy, headers: {iline: 9, xline: 21}}"
     takes = (0, 0)
 
-    path: InputFile | list[InputFile] = param("A file, a list of files, or a pattern such as `shots/*.sgy`.")
+    path: InputFile | list[InputFile] = param(
+        "A file, a list of files, a pattern such as `shots/*.sgy`, or `-` for a pipe."
+    )
     format: FileFormat | None = param("The file format, where the content does not show it.", default=None)
     domain: Literal["time", "depth"] | None = param(
         "What the samples are spaced in. For `depth`, a SEG-Y interval of 5000 is 5 m, or 5 ft in a file in feet.",

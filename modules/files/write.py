@@ -9,7 +9,7 @@ from seisflow.formats import compressed, rsf, rsf_axes, streams
 from seisflow.formats.domain import as_seismic, seismic_axes, setting_for
 from seisflow.formats.npy import npy_encoder
 from seisflow.formats.opening import SUFFIXES
-from seisflow.formats.overrides import ORDERS, TITLES, Endian, FileFormat, plain_word
+from seisflow.formats.overrides import ORDERS, TITLES, Endian, WrittenFormat, plain_word
 from seisflow.formats.record_writing import check_su, on_one_axis, segy_encoder, su_encoder, warn_of_lost_headers
 from seisflow.formats.samples import FORMATS
 
@@ -35,7 +35,7 @@ class Write(Module):
     works_in_depth = True
 
     path: OutputFile = param("The file.")
-    format: FileFormat | None = param("The file format, where the extension does not show it.", default=None)
+    format: WrittenFormat | None = param("The file format, where the extension does not show it.", default=None)
     sample_format: Literal["ieee", "ibm"] = param("How SEG-Y stores its 4-byte floats.", default="ieee")
     endian: Endian | None = param(
         "The byte order. Left out, it is big for SEG-Y, and little for SU and RSF (where big means XDR).", default=None
@@ -45,7 +45,7 @@ class Write(Module):
     _plain = field_validator("format", "sample_format", "endian", mode="before")(plain_word)
 
     @property
-    def _format(self) -> FileFormat | None:
+    def _format(self) -> WrittenFormat | None:
         return self.format or SUFFIXES.get(compressed.plain_suffix(self.path.path))
 
     @property

@@ -12,7 +12,7 @@ from . import options
 
 @click.command("info")
 @click.argument("files", metavar="FILE...", type=options.PATH, nargs=-1, required=True)
-@click.option("--format", metavar="NAME", help="segy, su, rsf, npy or hdf5, where the content does not show it.")
+@click.option("--format", metavar="NAME", help="segy, seg2, su, rsf, npy or hdf5, where the content does not show it.")
 @click.option("--domain", metavar="NAME", help="time or depth.")
 @click.option("--dt", metavar="TIME", help="The sample interval, such as 4ms, 97ps or 5m, in place of the file's.")
 @click.option("--t0", metavar="TIME", help="The time of the first sample, in place of the file's.")

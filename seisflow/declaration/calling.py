@@ -10,7 +10,7 @@ from ..data.traces import Traces
 from ..data.units import RADAR
 from ..errors import InputError, SeisflowError
 from .apart import run_apart
-from .domains import check_domain, radar_defaults
+from .domains import check_domain, kept_in_depth, radar_defaults
 from .module import Module, values_of
 from .references import GatherKey, HeaderName
 from .step import Outline, Step
@@ -34,7 +34,7 @@ def check_module(module: Module, inputs: Sequence[Axes], named: Mapping[str, Axe
         return None
     if result is None and not inputs:
         raise InputError(f"{name} has no input, so its check method must return the axes it makes")
-    return result or inputs[0]
+    return kept_in_depth(result or inputs[0], inputs)
 
 
 def run_module(module: Module, step: Step) -> Traces | None:
@@ -52,6 +52,8 @@ def _run(module: Module, step: Step) -> Traces | None:
     view = module.run(step)
     if module.makes != "nothing" and not isinstance(view, Traces):
         raise SeisflowError(f"the run method of {module.module_name()} returned {type(view).__name__}, not traces")
+    if isinstance(view, Traces):
+        view.axes = kept_in_depth(view.axes, [data.axes for data in step.inputs])
     return view
 
 

@@ -33,7 +33,7 @@ _WHOLE_UNITS = 50e-6  # a depth interval field of no more than this counts metre
 _LENGTH = r"(?:m|ft|feet|met(?:er|re)s?)\b(?!/)"
 _SAMPLING = r"\bsampl\w* ?(?:interval|int|rate|increment|step)\b[ .:=]{0,20}"
 _SAYS_DEPTH = re.compile(
-    rf"\bdomain[ .:=]+depth\b|\bdepth[ -]domain\b|\bdepth (?:min|range|step|increment|sampl\w+)\b"
+    rf"\bdomain[ .:=]+depth\b|\bdepth[ -]domain\b|(?<![a-z] )\bdepth (?:min|range|step|increment|sampl\w+)\b"
     rf"|{_SAMPLING}(?:\d[\d.]* ?|\(|in ){_LENGTH}|\b(?:z|vertical) ?(?:units?|axis)[ .:=]+(?:depth\b|{_LENGTH})"
 )
 _HINTS_DEPTH = re.compile(

@@ -9,23 +9,24 @@ from pathlib import Path
 
 import numpy as np
 
+from .. import pipes
 from ..data.axes import Integers
 from ..data.headers import Headers
 from ..data.kinds import are_mixed, marked
 from ..data.traces import Block, Traces
 from ..errors import InputError, suggestion
-from . import npy, rsf, rsf_axes, segy, su
+from . import compressed, npy, rsf, rsf_axes, seg2, segy, su
 from .domain import in_domain
 from .header_hints import with_places
 from .joining import Joined
 from .layout import Source
-from .overrides import TITLES, FileFormat, Overrides, Warn
+from .overrides import TITLES, FileFormat, Overrides, Warn, WrittenFormat
 from .records import Records
 from .settling import headers_elsewhere, settle, settle_units
 
 MAX_FILES = 100_000
 
-SUFFIXES: dict[str, FileFormat] = {
+SUFFIXES: dict[str, WrittenFormat] = {
     ".sgy": "segy",
     ".segy": "segy",
     ".su": "su",
@@ -36,18 +37,21 @@ SUFFIXES: dict[str, FileFormat] = {
 }
 
 _MARKS: dict[bytes, FileFormat] = {b"\x89HDF\r\n\x1a\n": "hdf5", npy.MARK: "npy"}
+_MARKS |= dict.fromkeys(seg2.MARKS, "seg2")
 _TESTS: dict[FileFormat, Callable[[Source], bool]] = {"rsf": rsf.resembles, "su": su.resembles, "segy": segy.resembles}
 _STRANGERS = {
-    b"\x1f\x8b\x08": "compressed with gzip; unpack it first",
+    b"BZh9": "compressed with bzip2; unpack it first",
+    b"\xfd7zXZ": "compressed with xz; unpack it first",
     b"PK\x03\x04": "a zip archive; unpack it first",
     b"version https://git-lfs": "a Git LFS pointer; fetch the file itself with git lfs pull",
-    b"\x55\x3a\x01\x00": "SEG-2; convert it to SEG-Y first",
 }
 _NOT_TRACES = (".history.json", "@", "_hdr.rsf")
 
 
 def matching(path: Path) -> list[Path]:
     """The files that a pattern such as `shots/*.sgy` matches, with 2 before 10; or the one file that a path names."""
+    if str(path) == pipes.PIPE and not os.path.lexists(path):
+        return [pipes.standard_input()]
     if os.path.lexists(path) or not re.search(r"[*?\[]", str(path)):
         return [path]
     folder = next((parent for parent in path.parents if os.path.isdir(parent)), Path())
@@ -71,12 +75,13 @@ def _source(path: Path) -> Source:
         beside = os.listdir(path.parent) if os.path.isdir(path.parent) and os.access(path.parent, os.R_OK) else []
         missing = f"no such file: {path}.{suggestion(path.name, beside[:5000])}"
         raise InputError(f"{path} is not a regular file" if os.path.exists(path) else missing, "path")
-    return Source(path)
+    source = Source(path)
+    return compressed.unpacked(source) if compressed.is_gzip(source) else source
 
 
 def format_of(path: Path) -> FileFormat:
     """By the content, and where that could be either of two formats or is damaged, by the extension."""
-    source, named = _source(path), SUFFIXES.get(path.suffix.lower())
+    source, named = _source(path), SUFFIXES.get(compressed.plain_suffix(path))
     head = source.bytes_at(0, 32)
     if not head:
         raise InputError(f"{path} is empty", "path")
@@ -98,7 +103,7 @@ def format_of(path: Path) -> FileFormat:
 
 def companions(path: Path, overrides: Overrides) -> list[Path]:
     """The other files that opening one reads."""
-    return rsf.companions(Source(path)) if (overrides.format or format_of(path)) == "rsf" else []
+    return rsf.companions(_source(path)) if (overrides.format or format_of(path)) == "rsf" else []
 
 
 def open_traces(
@@ -127,9 +132,19 @@ def open_traces(
 
 
 def _open(path: Path, overrides: Overrides, warn: Warn, thorough: bool) -> Traces:
-    data = _open_as(overrides.format or format_of(path), _source(path), overrides, warn, thorough)
+    source = _whole(_source(path), overrides, warn)
+    data = _open_as(overrides.format or format_of(path), source, overrides, warn, thorough)
     settle_units(data, path, overrides, warn)
     return data
+
+
+def _whole(source: Source, overrides: Overrides, warn: Warn) -> Source:
+    if isinstance(source, compressed.Unpacked) and source.cut_short:
+        cut = f"is cut short (truncated): its gzip stream ends after {source.size} bytes"
+        if not overrides.salvage:
+            raise InputError(f"{source.path} {cut}. salvage: true reads the whole traces", "path")
+        warn(f"{source.path.name} {cut}")
+    return source
 
 
 def _open_as(kind: FileFormat, source: Source, overrides: Overrides, warn: Warn, thorough: bool) -> Traces:
@@ -141,11 +156,15 @@ def _open_as(kind: FileFormat, source: Source, overrides: Overrides, warn: Warn,
         return su.open_su(source, overrides, warn, thorough)
     if kind == "rsf":
         return rsf.open_rsf(source, overrides, warn)
+    if kind == "seg2":
+        return seg2.open_seg2(source, overrides, warn)
     if kind == "npy":
         return npy.open_npy(source, overrides, warn)
     from .hdf5_foreign import Foreign
 
     overrides.refuse(source.path, "HDF5", "sample_format", "endian", "headers", "salvage")
+    if isinstance(source, compressed.Unpacked):
+        raise InputError(f"{source.path} is HDF5 compressed with gzip; unpack it first", "path")
     stored = Foreign(source.path, overrides.dt)
     return stored if overrides.t0 is None else _Restarted(stored, overrides.t0)
 

@@ -17,12 +17,13 @@ from .samples import FORMATS, FormatName, Order
 if TYPE_CHECKING:
     from .geometry_setting import GeometrySetting
 
-FileFormat = Literal["segy", "su", "rsf", "npy", "hdf5"]
+WrittenFormat = Literal["segy", "su", "rsf", "npy", "hdf5"]
+FileFormat = Literal[WrittenFormat, "seg2"]
 Endian = Literal["big", "little"]
 NanPolicy = Literal["error", "zero"]
 Warn = Callable[[str], None]
 
-TITLES = {"segy": "SEG-Y", "su": "Seismic Unix", "rsf": "RSF", "npy": "NumPy", "hdf5": "HDF5"}
+TITLES = {"segy": "SEG-Y", "su": "Seismic Unix", "rsf": "RSF", "npy": "NumPy", "hdf5": "HDF5", "seg2": "SEG-2"}
 ORDERS: dict[str | None, Order] = {"big": ">", "little": "<"}
 SPELLINGS = {
     "float32": "ieee",

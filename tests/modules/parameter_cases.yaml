@@ -59,6 +59,7 @@ cases:
     - {with: {input: halves}, try: {strength: 0.5, gather: ep}}
   first_breaks:
     - {with: {input: marked}, try: {header: laga, table: picks.csv, pick: onset, depth: sdel}}
+    - {with: {input: marked, table: picks.csv}, stop: {columns: {time: 3}}}
   fx_decon:
     - with: {input: halves}
       try: {traces: 12, order: 2, window: 200ms, band: [5, 30], prewhitening: 0.3, gather: ep}
@@ -134,7 +135,7 @@ cases:
       try: {velocities: [1600, 2100], step: 100, window: 80ms, stretch_mute: 1.1, by: [fldr, tracf]}
   set_headers:
     - with: {table: statics.csv, by: cdp, missing: keep}
-      try: {values: {ep: 5}, table: statics2.csv, by: tracf, missing: interpolate}
+      try: {values: {ep: 5}, table: statics2.csv, by: tracf, missing: interpolate, columns: {gstat: sstat}}
     - {with: {values: {mine: 1}, new: [mine]}, need: [new]}
   sort:
     - {with: {by: cdp}, try: {by: -cdp}}
@@ -154,7 +155,7 @@ cases:
   statics:
     - {with: {input: halves, header: sstat}, try: {shift: 4ms, header: gstat, inverse: true}}
     - {with: {input: halves, datum: 10, velocity: 2000}, try: {datum: 40, velocity: 4000}}
-    - {with: {input: small, table: shifts.csv, by: cdp}, try: {table: shifts2.csv, by: tracf}}
+    - {with: {input: small, table: shifts.csv, by: cdp}, try: {table: shifts2.csv, by: tracf, columns: {cdp: 2}}}
   synth:
     - with: {traces: 30, samples: 100, noise: 10, spacing: 100}
       try: {model: shots, seed: 1, traces: 5, samples: 40, dt: 2ms, spacing: 10, lines: 2, wavelet: berlage,
@@ -178,7 +179,10 @@ cases:
   well:
     - with: {path: logs.las, checkshots: checkshots.csv}
       try: {path: logs2.las, checkshots: checkshots2.csv, at: {cdp: 4}, sonic: DT2, density: none, depth: TVD,
-            interval: [120, 170]}
+            interval: [120, 170], deviation: survey.csv, tvd: none, datum: 20, tops: tops.csv, name: B,
+            units: {DT: us/ft}, columns: {tvd: depth}}
+    - with: {path: logs.las, checkshots: checkshots.csv, deviation: survey.csv, tops: tops.csv}
+      try: {deviation_columns: {inc: azi, azi: inc}, tops_columns: {md: base}}
     - {with: {path: logs.las}, try: {time: TWT2}}
   well_tie:
     - with: {well: earth2, at: {cdp: 20}, table: a.csv}

@@ -185,7 +185,7 @@ def test_a_file_cut_between_traces_is_noticed_if_it_counts_them(opened):
         (segy(TRACES, binary={**REVISION_2, "long_ns": 4_000_000_000}), "4000000000 samples a trace; the limit is"),
         (segy(TRACES, binary={**REVISION_2, "extra": 60000}), "60000 extra headers a trace; the limit is"),
         (segy(TRACES, binary={**REVISION_2, "text_blocks": 32000}), "32000 extended text headers; the limit is"),
-        (b"\x1f\x8b\x08" + bytes(5000), "gzip"),
+        (b"BZh9" + bytes(5000), "bzip2"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
