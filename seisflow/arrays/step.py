@@ -63,7 +63,7 @@ class Computed(Traces):
         super().__init__(len(view), view.axes, view.meta)
         if len(view) * view.axes.n_samples <= _AT_ONCE:
             block = view.read(0, len(view))
-            self.samples, self.headers = np.require(block.samples, requirements="OWC"), block.headers
+            self.samples, self.headers = np.require(block.samples, requirements=["O", "W", "C"]), block.headers
         else:
             self.samples, parts = np.empty((len(view), view.axes.n_samples), np.float32), []
             for start, stop in view.blocks(view.block_traces()):
