@@ -17,6 +17,7 @@ from seisflow.authoring import (
     Meta,
     Samples,
     Traces,
+    find_geometry,
     find_grid,
     find_lines,
 )
@@ -78,12 +79,13 @@ def cut_of(
     ends = members[:, 0], members[np.arange(len(members)), (members >= 0).sum(axis=1) - 1]
     first, last = map(data.read_headers_at, ends)
     starts = sorted({column for start in starts if (column := -(-start // size)) < len(members)})
-    name = horizontal or (key if len(starts) > 1 else _natural_header(first, data.meta))
+    live = first if first.dead.all() else first.rows(~first.dead)
+    name = horizontal or (key if len(starts) > 1 else _natural_header(live, find_geometry(data).kind == "vsp"))
     gathers = [] if horizontal or len(starts) < 2 else starts
     if name:
-        positions, label = header_values(first, name, data.meta), _LABELS.get(name, name)
+        positions, label = _along(first, name, data.meta), _LABELS.get(name, name)
         if _runs_one_way(positions) and not gathers:
-            positions = (positions + header_values(last, name, data.meta)) / 2
+            positions = (positions + _along(last, name, data.meta)) / 2
         if name == "gelev" and not horizontal:
             positions, label = np.abs(positions), _LABELS["depth"]
     elif gathers:
@@ -91,10 +93,17 @@ def cut_of(
         label = "Gather" if np.ptp(first["offset"]) else "Line"
     else:
         positions, label = (ends[0] + ends[1]) / 2 + 1, "Trace"
-    parts = [caption or _location(first, name)]
+    parts = [caption or _location(live, name)]
     if size > 1:
         parts.append(f"{size} traces to a column" if blend else f"1 trace in {size}")
     return Cut(members, positions, label, gathers, ", ".join(filter(None, parts)), size > 1 and not blend)
+
+
+def _along(headers: Headers, name: str, meta: Meta) -> Floats:
+    """A header's values. Dead traces that have none take theirs from their place among the others."""
+    values = header_values(headers, name, meta)
+    given, places = ~(headers.dead & (values == 0)), np.arange(len(values))
+    return np.asarray(np.interp(places, places[given], values[given])) if given.any() else values
 
 
 def _location(headers: Headers, along: str | None) -> str:
@@ -123,7 +132,7 @@ def _piece(data: Traces, columns: int, whole: bool) -> tuple[Sequence[int], list
     few = len(data) <= most and len(lines) <= 2 * _FEW_GATHERS
     if len(lines) == 1 or few or (whole and len(data) <= columns):
         return range(len(data)), lines.bounds[:-1].tolist(), lines.by, ""
-    fitting = int(most / np.median(lines.sizes)) if lines.prestack else 1
+    fitting = int(most / np.median(lines.sizes)) if find_geometry(data).kind == "gathers" else 1
     return _some_gathers(data, lines, max(1, min(fitting, _FEW_GATHERS * columns // COLUMNS)))
 
 
@@ -177,7 +186,7 @@ def _runs_one_way(values: NDArray[Any]) -> bool:
     return bool(steps.any() and ((steps >= 0).all() or (steps <= 0).all()))
 
 
-def _natural_header(headers: Headers, meta: Meta) -> str | None:
+def _natural_header(headers: Headers, is_vsp: bool) -> str | None:
     """The header that a geophysicist would put along the top of these traces."""
 
     def varies(*names: str) -> bool:
@@ -191,12 +200,7 @@ def _natural_header(headers: Headers, meta: Meta) -> str | None:
     for name in ("velocity", "depth", "frequency"):
         if name in headers.extra and varies(name):
             return name
-    across = np.hypot(np.ptp(headers.scaled("gx")), np.ptp(headers.scaled("gy")))
-    if (
-        orders("gelev")
-        and np.ptp(headers.scaled("gelev")) > max(across, np.ptp(headers["offset"]))
-        and not varies("cdpx")
-    ):
+    if is_vsp and orders("gelev"):
         return "gelev"
     one_gather = not varies("cdp") or (not varies("fldr") and headers["fldr"].any()) or not varies("sx", "sy")
     if orders("offset") and one_gather:

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from seisflow.authoring import Axes, InputError, Module, Outline, Step, TimeWindow, Traces, each_trace, param
+from seisflow.authoring import Axes, InputError, Module, Outline, Step, TimeWindow, Traces, each_trace, param, regrouped
 
 from .._geometry.selection import TraceRange, Where, selected
 
@@ -53,6 +53,8 @@ class Select(Module):
             step.warn(f"no selected trace has {values}")
         if self.traces or self.where:
             step.note("traces", f"{len(selection.data)} of {len(step.input)}")
+        if len(selection.data) < len(step.input):
+            selection.data.meta = regrouped(selection.data.meta)
         if not self.window:
             return selection.data
         kept, axes = self._cut(step.input.axes)

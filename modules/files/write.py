@@ -1,5 +1,6 @@
 """The `write` module."""
 
+from copy import copy
 from typing import Literal
 
 from pydantic import field_validator
@@ -10,6 +11,7 @@ from seisflow.formats.domain import as_seismic, seismic_axes, setting_for
 from seisflow.formats.npy import npy_encoder
 from seisflow.formats.opening import SUFFIXES
 from seisflow.formats.overrides import ORDERS, TITLES, Endian, WrittenFormat, plain_word
+from seisflow.formats.processing_summary import with_summary
 from seisflow.formats.record_writing import check_su, on_one_axis, segy_encoder, su_encoder, warn_of_lost_headers
 from seisflow.formats.samples import FORMATS
 
@@ -21,9 +23,9 @@ class Write(Module):
     holds everything, history included. The others get `<file>.history.json` beside them, and a warning
     says what they could not hold.
 
-    SEG-Y keeps the source's text header and every trace header byte, except that `ns`, `dt` and `delrt` are
-    made to describe the traces. It is revision 1, unless the data needs revision 2. `line.rsf` comes with
-    its samples in `line.rsf@` and its trace headers in `line_hdr.rsf`. docs/files.md has the details.
+    SEG-Y keeps the source's text header and every trace header byte, except for fields that the processing
+    has made untrue, such as `ns`, `dt` and `delrt`. It is revision 1, unless the data needs revision 2. `line.rsf`
+    comes with its samples in `line.rsf@` and its trace headers in `line_hdr.rsf`. docs/files.md has the details.
 
     A name that ends in `.gz` is compressed with gzip. The path `-` is standard output, and needs `format`.
     """
@@ -41,6 +43,7 @@ class Write(Module):
         "The byte order. Left out, it is big for SEG-Y, and little for SU and RSF (where big means XDR).", default=None
     )
     packed: bool = param("For RSF: put the samples behind the header, in the same file.", default=False)
+    summary: bool = param("For SEG-Y: list the processing steps on blank cards of the text header.", default=False)
 
     _plain = field_validator("format", "sample_format", "endian", mode="before")(plain_word)
 
@@ -72,6 +75,7 @@ class Write(Module):
             ("sample_format", self.sample_format != "ieee", ["segy"]),
             ("endian", self.endian, ["segy", "su", "rsf"]),
             ("packed", self.packed, ["rsf"]),
+            ("summary", self.summary, ["segy"]),
         ):
             if given and kind not in formats:
                 raise InputError(f"{name} does not apply to {TITLES[kind]} files", name)
@@ -89,6 +93,9 @@ class Write(Module):
             step.warn(f"SU cannot record the unit of the sample interval; to read the file, set {setting}")
         if kind in ("segy", "su"):
             data = as_seismic(data)
+        if self.summary:
+            data = copy(data)
+            data.meta = with_summary(data.meta, step.processing(), step.warn)
         if kind == "hdf5":
             step.export(data, self.path)
         elif kind == "segy":

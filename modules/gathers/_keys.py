@@ -1,11 +1,10 @@
 """The headers by which traces are sorted and gathered."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
-from seisflow.authoring import Floats, InputError, Integers, Lines, Meta, Step, Traces
+from seisflow.authoring import Floats, InputError, Integers, Lines, Step, Traces
 
 # SEG-Y's trace sorting codes, in bytes 3229–3230.
 SORTING_CODES = {"fldr": 5, "ep": 5, "cdp": 2, "iline": 2, "xline": 2, "offset": 7}
@@ -17,13 +16,6 @@ def listed(keys: str | Sequence[str], parameter: str = "by") -> list[str]:
     if not names or len({name.lstrip("-") for name in names}) < len(names):
         raise InputError(f"{names} must name one or more headers, each once", parameter)
     return names
-
-
-def sorted_as(meta: Meta, code: int) -> Meta:
-    """The file headers with their sorting code, which other programs believe, made true again."""
-    if not meta.binary:
-        return meta
-    return replace(meta, binary=meta.binary[:28] + code.to_bytes(2, "big", signed=True) + meta.binary[30:])
 
 
 def gathers_by(step: Step, data: Traces, names: Sequence[str]) -> Lines:

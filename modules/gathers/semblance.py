@@ -23,6 +23,7 @@ from seisflow.authoring import (
     Velocity,
     each_gather,
     param,
+    regrouped,
     with_attrs,
     with_headers,
 )
@@ -85,6 +86,7 @@ spectra: {module: semblance, velocities: [1400, 3200]}"""
             panels,
             lambda headers, at: headers.replace(velocity=trials[at % len(trials)], offset=0, trid=1, tracl=at + 1),
         )
+        labelled.meta = regrouped(labelled.meta)
         return with_attrs(labelled, quantity={"name": "Semblance", "unit": "", "range": [0, 1]})
 
 

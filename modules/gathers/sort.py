@@ -20,9 +20,10 @@ from seisflow.authoring import (
     Traces,
     check_header_name,
     param,
+    regrouped,
 )
 
-from ._keys import OTHER, SORTING_CODES, listed, sorted_as
+from ._keys import OTHER, SORTING_CODES, listed
 
 Order = NDArray[np.uint32]
 
@@ -60,7 +61,7 @@ class Sort(Module):
         if len(data) > MAX_TRACES:
             raise InputError(f"{len(data)} traces are over the limit of {MAX_TRACES} for one sort")
         order = _order(len(data), (_column(step, data, key) for key in reversed(keys)))
-        meta = sorted_as(data.meta, SORTING_CODES.get(keys[0].removeprefix("-"), OTHER))
+        meta = regrouped(data.meta, SORTING_CODES.get(keys[0].removeprefix("-"), OTHER))
         direct = _Reordered(data, order, meta)
         size = direct.block_traces()
         reads = sum(1 + np.count_nonzero(np.diff(np.sort(order[a:b])) != 1) for a, b in direct.blocks(size))

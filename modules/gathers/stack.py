@@ -21,9 +21,10 @@ from seisflow.authoring import (
     Step,
     Traces,
     param,
+    regrouped,
 )
 
-from ._keys import STACKED, gathers_by, listed, sorted_as
+from ._keys import STACKED, gathers_by, listed
 
 _BINS = {"cdp", "iline", "xline", "cdpx", "cdpy"}
 _OF_ONE_TRACE = ("offset", "fldr", "tracf", "ep", "cdpt")
@@ -98,7 +99,7 @@ class _Stacked(Traces):
     """Gathers are summed as they stream past, since one (a common offset, say) may not fit in memory."""
 
     def __init__(self, source: Traces, bounds: Integers, by: Sequence[str], part: Part) -> None:
-        super().__init__(len(bounds) - 1, source.axes, sorted_as(source.meta, STACKED))
+        super().__init__(len(bounds) - 1, source.axes, regrouped(source.meta, STACKED))
         self.source, self.bounds, self.by, self.part = source, bounds, by, part
 
     def _pieces(self, start: int, stop: int) -> Iterator[tuple[int, int, Integers]]:

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from seisflow.authoring import Floats, Headers, InputError, Meta, Traces, coordinate_source, coordinates
+from seisflow.authoring import Floats, Headers, InputError, Traces, coordinates, find_geometry
 
 from .._earth.operator_sets import OperatorSet
 
@@ -58,7 +58,7 @@ def blend_of(sets: Sequence[OperatorSet], data: Traces) -> Blend:
     points = _wells(sets)
     apart = _distances(points, points) > (0 if sets[0].at else _SAME_WELL)
     if apart.sum() == len(sets) * (len(sets) - 1):
-        return Blend.between("position", points, _locator(sets[0], headers, data.meta))
+        return Blend.between("position", points, _locator(sets[0], headers, data))
     if apart.any():
         raise InputError("give either one set of operators from each well, or several offsets from one", "operators")
     # The ray to a receiver is the downward leg of a reflection at twice the source's offset.
@@ -83,12 +83,13 @@ def _wells(sets: Sequence[OperatorSet]) -> Floats:
     return np.array([one.position or [0.0] for one in sets], np.float64)
 
 
-def _locator(first: OperatorSet, headers: Headers, meta: Meta) -> Callable[[Headers], Floats]:
+def _locator(first: OperatorSet, headers: Headers, data: Traces) -> Callable[[Headers], Floats]:
     if names := sorted(first.at or ()):
         if not any(headers.scaled(name).any() for name in names):
             raise InputError(f"the wells are placed by {' and '.join(names)}, which the input does not set", "input")
         return lambda some: np.column_stack([some.scaled(name) for name in names])
-    source = coordinate_source(headers) or ("cdp" if headers["cdpx"].any() or headers["cdpy"].any() else "")
+    meta, source = data.meta, find_geometry(data).coordinates
+    source = source or ("cdp" if headers["cdpx"].any() or headers["cdpy"].any() else "")
 
     def locate(some: Headers) -> Floats:
         if (places := coordinates(some, meta, source)) is None:

@@ -1,6 +1,7 @@
 """A VSP as its headers describe it: depths, sources and picks."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,10 +13,10 @@ from seisflow.arrays.running import checked
 from seisflow.authoring import Axes, Floats, Headers, InputError, Integers, Module, Samples, Traces, param
 
 from ._arrivals import SAME_DEPTH, level_numbers
+from ._strays import SAME_SOURCE, mended_places, stray_depths
 
 MAX_SAMPLES = 1 << 25
 FEWEST_SAMPLES = 16
-_SAME_SOURCE = 25.0  # m
 _FASTEST = 8000.0  # m/s
 _AUXILIARY = (-1, *range(3, 11), *range(18, 23))  # trid: dummy, time break, uphole, sweep, signatures and so on
 _COMPONENTS = range(11, 18)
@@ -40,10 +41,14 @@ class Source:
 
 @dataclass(frozen=True, eq=False)
 class Survey:
-    """A whole VSP. Lengths are in metres, and `offsets` are horizontal."""
+    """A whole VSP. Lengths are in metres, and `offsets` are horizontal.
+
+    `headers` are as they came. In `placed`, the few offsets and coordinates that are strays have been mended.
+    """
 
     samples: Samples
     headers: Headers
+    placed: Headers
     depths: Floats
     offsets: Floats
     metres_per_unit: float
@@ -55,7 +60,7 @@ class Survey:
 
     def vertical(self, picks: Floats) -> Floats:
         """First-break times as they would be from a source straight above, by straight rays."""
-        below = np.maximum(self.depths - self.headers.scaled("sdepth") * self.metres_per_unit, SAME_DEPTH)
+        below = np.maximum(self.depths - self.placed.scaled("sdepth") * self.metres_per_unit, SAME_DEPTH)
         slant = np.hypot(below, self.offsets)
         if np.quantile((_FASTEST * picks - slant)[self.live], 0.25) < 0 < np.median(self.offsets):
             raise InputError(
@@ -76,10 +81,10 @@ class Survey:
         return float(np.median(self.offsets[source.rows]))
 
     def _source_places(self) -> Floats:
-        places = _plane(self.headers, "s") * self.metres_per_unit
+        places = _plane(self.placed, "s") * self.metres_per_unit
         if np.ptp(places[self.live], axis=0).any():
             return places
-        return np.column_stack([np.copysign(self.offsets, self.headers["offset"]), np.zeros(len(places))])
+        return np.column_stack([np.copysign(self.offsets, self.placed["offset"]), np.zeros(len(places))])
 
     def _source_labels(self) -> Integers:
         places = self._source_places()
@@ -93,7 +98,7 @@ class Survey:
 
 def _clusters(values: Floats) -> Integers:
     ordered = np.unique(values)
-    return np.searchsorted(ordered[1:][np.diff(ordered) >= _SAME_SOURCE], values, "right")
+    return np.searchsorted(ordered[1:][np.diff(ordered) >= SAME_SOURCE], values, "right")
 
 
 def _plane(headers: Headers, prefix: str) -> Floats:
@@ -107,7 +112,7 @@ def check_survey(axes: Axes, picked: bool = True) -> None:
         raise InputError("the input has no picks (header first_break): put a first_breaks step before this", "input")
 
 
-def read_survey(data: Traces, depth: str | None) -> Survey:
+def read_survey(data: Traces, depth: str | None, warn: Callable[[str], None]) -> Survey:
     if len(data) * data.axes.n_samples > MAX_SAMPLES:
         raise InputError(
             f"a VSP is read whole, and {len(data)} traces of {data.axes.n_samples} samples are over the limit of "
@@ -125,11 +130,20 @@ def read_survey(data: Traces, depth: str | None) -> Survey:
             f"the VSP holds several components (trid {', '.join(map(str, kinds))}); "
             "select one, such as the vertical with where: {trid: 12}"
         )
-    if depth is None and "depth" in headers.extra:
-        depths = headers["depth"]
-    else:
-        depths = unit * _depths(headers, depth or "gelev", live)
-    return Survey(block.samples, headers, depths, unit * _offsets(headers, depths / unit, live), unit, live)
+    known = depth is None and "depth" in headers.extra
+    if (lost := stray_depths(headers.scaled("depth" if known else depth or "gelev"), live)).any():
+        warn(f"{_traces(lost)} have a depth that is missing or far beyond the others', and are left out")
+        live = live & ~lost
+    depths = headers["depth"] if known else unit * _depths(headers, depth or "gelev", live)
+    placed, strays = mended_places(headers, depths, live)
+    if strays.any():
+        warn(f"{_traces(strays)} have an offset or coordinates far from their neighbours', and are given theirs")
+    return Survey(block.samples, headers, placed, depths, unit * _offsets(placed, depths / unit, live), unit, live)
+
+
+def _traces(flags: NDArray[np.bool_]) -> str:
+    numbers = [str(index + 1) for index in np.flatnonzero(flags)[:9]]
+    return f"{flags.sum()} trace(s) (number {', '.join(numbers[:8])}{', …' * (len(numbers) > 8)})"
 
 
 def _has_energy(samples: Samples) -> NDArray[np.bool_]:

@@ -77,7 +77,7 @@ corridor: {module: corridor_stack, window: 150ms}"""
             raise InputError("the input is the downgoing wavefield; give vsp_separate's wave: up as input", "input")
         if wave is None:
             step.warn("the input is not from vsp_separate, and was taken to hold upgoing waves only")
-        survey = read_survey(data, self.depth)
+        survey = read_survey(data, self.depth, step.warn)
         picks, samples = survey.picks, survey.samples
         if self.deconvolve:
             samples = _deconvolved(samples, self._downgoing(step), in_samples(picks, data.axes), data.dt)

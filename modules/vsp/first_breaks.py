@@ -78,7 +78,7 @@ picked: {module: first_breaks, path: out/picks.png}"""
 
     def run(self, step: Step) -> Traces:
         data, axes = step.input, step.input.axes
-        survey = read_survey(data, self.depth)
+        survey = read_survey(data, self.depth, step.warn)
         sources = survey.sources()
         found = self._picks(step, survey, sources)
         found[~survey.live] = np.nan

@@ -143,7 +143,7 @@ design: {module: hfr_design, travel: two-way, path: out/design.png, table: out/q
         wave = data.meta.attrs.get("vsp_wave")
         if wave == "up":
             raise InputError("the input is the upgoing wavefield; give the downgoing one as input", "input")
-        survey, settings = read_survey(data, self.depth), self._settings(data.axes)
+        survey, settings = read_survey(data, self.depth, step.warn), self._settings(data.axes)
         picks, vertical = survey.picks, survey.vertical(survey.picks)
         designs: list[Design] = []
         sets = []
@@ -151,10 +151,10 @@ design: {module: hfr_design, travel: two-way, path: out/design.png, table: out/q
             # A far source's first level has already lost much, so all restore the nearest source's wavelet.
             wavelet = designs[0].wavelet if designs else None
             designs.append(design(source, data.axes, picks[source.rows], vertical[source.rows], settings, wavelet))
-            position = _position(survey.headers, source, data)
+            position = _position(survey.placed, source, data)
             sets.append(OperatorSet(designs[-1].operators, survey.offset(source), self.at, position))
 
-        matched = self._tied(step, sets[0], survey.headers)
+        matched = self._tied(step, sets[0], survey.placed)
         shift = matched.shift if matched else self.shift.seconds(data.dt) if self.shift else 0.0
         sets = [replace(one, operators=_shifted(one.operators, shift), shift=shift) for one in sets]
         _report(step, designs, sets)
@@ -221,7 +221,7 @@ def _well_headers(headers: Headers) -> Headers:
     prefix = next((name for name in ("g", "cdp") if headers[name + "x"].any() or headers[name + "y"].any()), None)
     if prefix is None:
         prefix = "g" if np.ptp(headers["sx"]) or np.ptp(headers["sy"]) or headers["offset"].any() else "s"
-    return headers.replace(cdpx=headers[prefix + "x"], cdpy=headers[prefix + "y"])
+    return Headers(headers.raw, {**headers.extra, **{"cdp" + axis: headers[prefix + axis] for axis in "xy"}})
 
 
 def _position(headers: Headers, source: Source, data: Traces) -> list[float] | None:

@@ -71,7 +71,7 @@ down: {module: vsp_separate, wave: down}"""
         data = step.input
         if wave := data.meta.attrs.get("vsp_wave"):
             raise InputError(f"the input is already the {wave}going wavefield; give the picked VSP as input", "input")
-        survey = read_survey(data, self.depth)
+        survey = read_survey(data, self.depth, step.warn)
         samples, sizes = np.zeros_like(survey.samples), np.zeros(len(data))
         for source in survey.sources():
             picks = in_samples(survey.picks[source.rows], data.axes)

@@ -145,6 +145,9 @@ class _PartStep(Step):
         data = self.step.result(name)
         return self._matching(data) if may_be_mixed(data.meta) else data
 
+    def processing(self) -> list[tuple[str, dict[str, Any]]]:
+        return self.step.processing()
+
     def warn(self, message: str) -> None:
         self.warnings.append(message)
         if not self.quiet:

@@ -55,6 +55,10 @@ class Step(ABC):
     def result(self, name: str) -> Traces:
         """The result of a step that a `StepName` parameter names."""
 
+    def processing(self) -> list[tuple[str, dict[str, Any]]]:
+        """The module and the parameters, less files, of each step that led to this one. Empty outside a flow."""
+        return []
+
     @abstractmethod
     def warn(self, message: str) -> None:
         """Tell the user of a risk, now and whenever this result is reused."""

@@ -101,6 +101,15 @@ class RunningStep(Step):
     def result(self, name: str) -> Traces:
         return on_one_axis(self.results[name], self.warn)
 
+    def processing(self) -> list[tuple[str, dict[str, Any]]]:
+        found = []
+        for name, step in self.history(self, {})["steps"].items():
+            files = [source["path"] for source in step["sources"]] + step["outputs"]
+            unused: tuple[Any, ...] = (None, False, [], files, *files)
+            kept = {key: value for key, value in step["params"].items() if not any(_same(value, v) for v in unused)}
+            found += [(step["module"], kept)] * (name != self.node.name)
+        return found
+
     def warn(self, message: str) -> None:
         if message not in self.warnings:
             self.warnings.append(message)
@@ -147,6 +156,10 @@ class RunningStep(Step):
             self.exported[file] = self.streamer.to_records(data, path, journal, encoder)
         else:
             self.exported[file] = self.streamer.to_hdf5(data, path, journal, lambda made: self.history(self, made))
+
+
+def _same(one: Any, other: Any) -> bool:
+    return type(one) is type(other) and bool(one == other)
 
 
 def _discard(path: Path) -> None:

@@ -59,16 +59,21 @@ class Matrix:
 
 @dataclass(frozen=True)
 class Ramp:
-    """A header that steps evenly along an axis of `length`, on which neighbours are `stride` traces apart."""
+    """A header that steps evenly along an axis of `length`, on which neighbours are `stride` traces apart.
+
+    The values of an `outer` ramp are added to it.
+    """
 
     name: str
     length: int
     stride: int = 1
     origin: float = 1
     step: float = 1
+    outer: "Ramp | None" = None
 
     def __call__(self, indices: Integers) -> NDArray[Any]:
-        return self.origin + self.step * (indices // self.stride % self.length)
+        values = self.origin + self.step * (indices // self.stride % self.length)
+        return values + self.outer(indices) if self.outer else values
 
 
 @dataclass(frozen=True)

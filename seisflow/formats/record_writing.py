@@ -2,7 +2,7 @@
 
 import math
 import struct
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from ..errors import InputError
 from . import rsf_axes, text_header
 from .byte_order import segy_trace_order, su_trace_order, turned_binary_header
 from .layout import EXTENDED_COUNT, field
+from .outdated import ensemble_fields, su_axis_change, with_su_axis
 from .overrides import Warn
 from .records import EXTENDED_INTERVAL, MOVED, ORDINARY_INTERVAL
 from .samples import IEEE, Bytes, Order, SampleFormat, encode
@@ -25,7 +26,10 @@ _LARGEST = 65535
 
 @dataclass(frozen=True, eq=False)
 class RecordEncoder:
-    """`turn` reorders the bytes of little-endian headers. Where `scaled` is false, delays are whole milliseconds."""
+    """`turn` reorders the bytes of little-endian headers. Where `scaled` is false, delays are whole milliseconds.
+
+    `su_axis` holds SU's outdated `d1` and `f1`, and their new values.
+    """
 
     prefix: bytes
     axes: Axes
@@ -34,6 +38,7 @@ class RecordEncoder:
     order: Order
     turn: Integers | None
     scaled: bool
+    su_axis: tuple[tuple[float, float], tuple[float, float]] | None = None
 
     @property
     def record_bytes(self) -> int:
@@ -55,6 +60,8 @@ class RecordEncoder:
                 headers = headers.replace(sctrh=np.where(junk, 0, headers["sctrh"])) if junk.any() else headers
             else:
                 headers = _in_milliseconds(headers, axes).replace(ns=wanted["ns"], dt=wanted["dt"])
+        if self.su_axis:
+            headers = with_su_axis(headers, *self.su_axis)
         if self.header_bytes > 240:
             raw = headers.raw.copy()
             for span, dtype, value in (
@@ -107,6 +114,7 @@ def segy_encoder(data: Traces, form: SampleFormat, order: Order, warn: Warn) -> 
     binary = bytearray(meta.binary[:60].ljust(400, b"\0"))  # the rest is junk, or describes the source's layout
     if meta.feet or not meta.binary or binary[54:56] == b"\0\2":
         values["units"] = 2 if meta.feet else 1
+    values |= ensemble_fields(data, bytes(binary))
     newer = {
         "major": 2,
         "minor": 1,
@@ -155,6 +163,7 @@ def su_encoder(data: Traces, order: Order, warn: Warn) -> RecordEncoder:
 def _checked(encoder: RecordEncoder, data: Traces, title: str, warn: Warn) -> RecordEncoder:
     """Warn of the headers and the start times that the file will not hold."""
     warn_of_lost_headers(data, title, warn)
+    encoder = replace(encoder, su_axis=su_axis_change(data))
     for headers in data.header_chunks() if data.axes.spread else [data.read_headers(0, 1)]:
         wanted = 1e3 * np.broadcast_to(headers.extra.get("t0", data.axes.t0), len(headers))
         held = encoder.stamped(headers).scaled("delrt")

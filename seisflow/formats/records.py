@@ -17,6 +17,7 @@ from ..errors import InputError
 from . import layout as layouts
 from .byte_order import with_fields
 from .layout import Layout
+from .outdated import noting_su_axis
 from .overrides import Overrides, Warn
 from .samples import (
     FORMATS,
@@ -191,6 +192,10 @@ class Records(Traces):
         )
         attrs = {**meta.attrs, MOVED: list(self.places)} if self.places else meta.attrs
         super().__init__(layout.count, axes, replace(meta, header_bytes=layout.header_bytes, attrs=attrs))
+        self.retimed = False
+        self.meta = noting_su_axis(
+            self.meta, self.read_headers_at(np.array([0, self.count - 1])), axes, not meta.binary
+        )
         self.retimed = overrides.dt is not None or overrides.t0 is not None
 
     def move(self, places: Mapping[str, tuple[int, FormatName]]) -> None:

@@ -23,6 +23,7 @@ from .layout import Source, evenly
 from .matrix import Matrix, MatrixEncoder, MatrixTraces
 from .overrides import ORDERS, Overrides, Warn
 from .rsf_axes import number
+from .rsf_order import matched
 from .samples import Order, seem_swapped
 
 MAX_HEADER_BYTES = 4 << 20
@@ -195,7 +196,12 @@ def open_rsf(source: Source, overrides: Overrides, warn: Warn) -> Traces:
     axes = Axes(header.length, dt, t0, extra_headers=tuple(table.extra) if table else (), depth_unit=_depth_unit(unit))
     text, binary = header.hexadecimal("segy_text", 3200), header.hexadecimal("segy_binary", 400)
     meta = Meta(text, binary, feet=bool(table) and keys.get("segy_feet") == "y")
-    data = MatrixTraces(count, axes, meta, rows, table or rsf_axes.lattice(keys, header.lateral))
+    lattice = rsf_axes.lattice(keys, header.lateral)
+    named = rsf_axes.named_axes(keys, header.lateral, meta.metres_per_unit)
+    headers = matched(table, header.lateral, named, lattice, source.path.name, warn) if table else lattice
+    if headers is lattice:
+        axes, meta = replace(axes, extra_headers=()), replace(meta, feet=False)
+    data = MatrixTraces(count, axes, meta, rows, headers)
     rsf_axes.remember(data, {key: value.encode(errors="replace").decode() for key, value in keys.items()})
     return data
 

@@ -48,32 +48,80 @@ def number(keys: Keys, key: str, default: float = math.nan) -> float:
     return value if math.isfinite(value) else math.nan
 
 
+def _axes(keys: Keys, lengths: list[int]) -> list[tuple[Ramp, bool]]:
+    """Each axis after the first, under the header that its label names, and whether it is a length in metres."""
+    found, stride = [], 1
+    for axis, length in enumerate(lengths, 2):
+        name = _LABELS.get(re.sub(r"[^a-z]", "", keys.get(f"label{axis}", "").lower()), "")
+        metres = _METRES.get(keys.get(f"unit{axis}", "").lower())
+        origin, step = (number(keys, f"{key}{axis}", default) * (metres or 1) for key, default in (("o", 0), ("d", 1)))
+        usable = abs(origin) + abs(step) * length < 2e9
+        found.append(
+            (Ramp(name, length, stride, origin, step), bool(metres)) if usable else (Ramp("", length, stride), False)
+        )
+        stride *= length
+    return found
+
+
+def _gives_values(ramp: Ramp, is_length: bool) -> bool:
+    return ramp.name == "offset" or bool(not is_length and ramp.step and ramp.origin % 1 == ramp.step % 1 == 0)
+
+
+def named_axes(keys: Keys, lengths: list[int], unit: float) -> list[Ramp]:
+    """The axes that name a header, with a step of 0 if they do not give its values. Offsets are in `unit` metres."""
+    named = []
+    for ramp, is_length in _axes(keys, lengths):
+        scale = _gives_values(ramp, is_length) / (unit if is_length else 1)
+        named += [replace(ramp, origin=ramp.origin * scale, step=ramp.step * scale)] * bool(ramp.name)
+    return named
+
+
 def lattice(keys: Keys, lengths: list[int]) -> Lattice:
     """Headers from the axes. Those in units of length give coordinates; labels can tell offsets, shots and lines."""
-    ramps, coordinates, stride = [], [], 1
-    for axis, length in enumerate(lengths, 2):
-        origin, step = number(keys, f"o{axis}", 0), number(keys, f"d{axis}", 1)
-        name = _LABELS.get(re.sub(r"[^a-z]", "", keys.get(f"label{axis}", "").lower()))
-        metres = _METRES.get(keys.get(f"unit{axis}", "").lower())
-        ramp = Ramp(name or "", length, stride, origin * (metres or 1), step * (metres or 1))
-        if abs(ramp.origin) + abs(ramp.step) * length < 2e9:
-            if name == "offset" or (name and not metres and step and origin % 1 == step % 1 == 0):
-                ramps.append(ramp)
-            elif name:
-                ramps.append(Ramp(name, length, stride))
-            if metres and name not in ("offset", "fldr") and (length > 1 or origin):
-                coordinates.append(ramp)
-        stride *= length
-    if coordinates:
-        reach = max(abs(ramp.origin) + abs(ramp.step) * ramp.length for ramp in coordinates)
-        scale = next(scale for scale in (1000, 100, 10, 1) if reach * scale < 2e9)
-        ramps += [Ramp("scalco", 1, origin=-scale), Ramp("counit", 1)]
-        for name, ramp in zip(("cdpx", "cdpy"), coordinates, strict=False):
-            ramps.append(replace(ramp, name=name, origin=ramp.origin * scale, step=ramp.step * scale))
-    if any(ramp.name in ("offset", "fldr") for ramp in ramps):  # gathers, whose third axis is no inline
+    axes = _axes(keys, lengths)
+    ramps = [
+        ramp if _gives_values(ramp, is_length) else Ramp(ramp.name, ramp.length, ramp.stride)
+        for ramp, is_length in axes
+        if ramp.name
+    ]
+    names, bins = [ramp.name for ramp in ramps], _bin_axes([ramp for ramp, _ in axes])
+    placed = [ramp for ramp, is_length in axes if is_length and (ramp.length > 1 or ramp.origin)]
+    ramps += _coordinates([ramp for ramp in placed if (ramp in bins if bins else ramp.name not in ("offset", "fldr"))])
+    if bins:
+        return _gathers_in_bins(lengths, bins, ramps)
+    if "offset" in names or "fldr" in names:  # gathers, whose third axis is no inline
         gathers = Ramp("cdp", math.prod(lengths[1:]), lengths[0])
-        return Lattice.numbered([math.prod(lengths)], *[gathers] * (ramps[0].name == "offset"), *ramps)
+        return Lattice.numbered([math.prod(lengths)], *[gathers] * (axes[0][0].name == "offset"), *ramps)
     return Lattice.numbered(lengths, *ramps)
+
+
+def _coordinates(axes: list[Ramp]) -> list[Ramp]:
+    if not axes:
+        return []
+    reach = max(abs(ramp.origin) + abs(ramp.step) * ramp.length for ramp in axes)
+    scale = next(scale for scale in (1000, 100, 10, 1) if reach * scale < 2e9)
+    pairs = zip(("cdpx", "cdpy"), axes, strict=False)
+    scaled = [replace(ramp, name=name, origin=ramp.origin * scale, step=ramp.step * scale) for name, ramp in pairs]
+    return [Ramp("scalco", 1, origin=-scale), Ramp("counit", 1), *scaled]
+
+
+def _bin_axes(axes: list[Ramp]) -> list[Ramp]:
+    """In 3D gathers, the two axes of the bins: those labelled so, or else the last that are not offsets."""
+    long = [ramp for ramp in axes if ramp.length > 1]
+    if len(long) < 3 or any(ramp.name == "fldr" for ramp in long):
+        return []
+    likely = sorted((ramp for ramp in long if ramp.name != "offset"), key=lambda ramp: bool(ramp.name))[-2:]
+    return sorted(likely, key=lambda ramp: ramp.stride) if len(likely) == 2 else []
+
+
+def _gathers_in_bins(lengths: list[int], bins: list[Ramp], ramps: list[Ramp]) -> Lattice:
+    """Each bin has a CDP number of its own, and an inline and a crossline."""
+    inner, outer = bins
+    lines = ("iline", "xline") if inner.name == "iline" or outer.name == "xline" else ("xline", "iline")
+    numbers = [Ramp(name, ramp.length, ramp.stride) for name, ramp in zip(lines, bins, strict=True)]
+    within = [Ramp("cdpt", inner.stride)] * (inner.stride > 1)
+    cdp = Ramp("cdp", inner.length, inner.stride, outer=Ramp("", outer.length, outer.stride, 0, inner.length))
+    return Lattice.numbered([math.prod(lengths)], *numbers, *within, *ramps, cdp)
 
 
 def _fingerprint(data: Traces) -> str:

@@ -19,9 +19,13 @@ MAX_EXTRA_HEADERS = 255
 BYTE_ORDER_MARK = 0x01020304
 
 BINARY_FIELDS = {
+    "per_ensemble": (3213, "h"),
+    "auxiliary": (3215, "h"),
     "interval": (3217, "H"),
     "samples": (3221, "H"),
     "format": (3225, "H"),
+    "fold": (3227, "h"),
+    "sorting": (3229, "h"),
     "units": (3255, "H"),
     "long_samples": (3269, "I"),
     "fine_interval": (3273, "d"),

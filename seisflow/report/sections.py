@@ -1,7 +1,7 @@
 """The samples and spectra that the report's viewer shows. Their size does not depend on the data's."""
 
 import base64
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any
 
@@ -9,7 +9,8 @@ import networkx as nx
 import numpy as np
 
 from ..data.axes import Floats, Integers, Samples
-from ..data.geometry import find_grid, find_lines
+from ..data.geometry import find_geometry, find_grid, find_lines
+from ..data.parts import main_traces
 from ..data.traces import Traces, spans
 from ..execution.outcome import Run
 from ..flow.plan import Plan
@@ -43,10 +44,13 @@ def viewer_data(plan: Plan, run: Run) -> dict[str, Any]:
     most = min(_TRACES, MOST_SAMPLES // max(rows, 1))
     families: dict[bytes, tuple[int, _Piece]] = {}
     sections = []
-    for name, data in opened.items():
+    for name, whole in opened.items():
+        data = main_traces(whole)
         if (key := _geometry(data) + data.axes.units.label.encode()) not in families:
             families[key] = len(families), _piece(data, most)
         family, piece = families[key]
+        if len(data) < len(whole):
+            piece = replace(piece, caption=f"{piece.caption}, without {len(whole) - len(data)} of other kinds")
         sections.append({"name": name, "family": family} | _section(data, piece))
     missing = [name for name in names if name not in opened]
     return {"sections": sections, "pair": _first_pair(sections, plan), "missing": missing}
@@ -87,21 +91,23 @@ def _piece(data: Traces, most: int) -> _Piece:
         row = min(np.flatnonzero(filled > filled.max() / 2), key=lambda row: abs(row - len(filled) // 2))
         line = grid.table[row][grid.table[row] >= 0].astype(np.int64)
         first = max(0, (len(line) - most) // 2)
-        return _Piece(
-            line[first : first + most], "xline", f"inline {grid.ilines[row]} of a volume of {len(data)} traces"
-        )
+        shown, caption = line[first : first + most], f"inline {grid.ilines[row]} of a volume of {len(data)} traces"
+        return _Piece(shown, None if np.isin(grid.moved[:, 0], shown).any() else "xline", caption)
     lines = find_lines(data)
     middle = int(np.searchsorted(lines.bounds, len(data) // 2, side="right")) - 1
     start, stop = lines.span(middle)
-    gathers = int(np.clip(most // lines.sizes.max(), 1, 6)) if lines.prestack else 1
-    if gathers > 1:
-        first = int(np.clip(middle - gathers // 2, 0, max(0, len(lines) - gathers)))
-        start, stop = int(lines.bounds[first]), int(lines.bounds[min(first + gathers, len(lines))])
+    kind = find_geometry(data).kind
+    count = int(np.clip(most // lines.sizes.max(), 1, 6 if kind == "gathers" else len(lines)))
+    if count > 1:
+        first = int(np.clip(middle - count // 2, 0, max(0, len(lines) - count)))
+        start, stop = int(lines.bounds[first]), int(lines.bounds[min(first + count, len(lines))])
     start += max(0, (stop - start - most) // 2)
     stop = min(stop, start + most)
     headers = data.read_headers(start, stop)
-    candidates = (lines.by or "cdp", "offset") if lines.prestack else ("cdp", "xline")
+    candidates = {"gathers": (lines.by or "offset", "offset", "tracf"), "vsp": ()}.get(kind, ("cdp", "xline", "iline"))
     header = next((name for name in candidates if np.ptp(headers[name])), None)
+    if header and (headers.dead & (headers[header] == 0)).any():
+        header = None
     caption = f"traces {start + 1} to {stop} of {len(data)}" if stop - start < len(data) else f"all {len(data)} traces"
     return _Piece(np.arange(start, stop), header, caption)
 

@@ -190,5 +190,5 @@ cases:
   whiten:
     - try: {corners: [3, 8, 40, 50], window: 300ms, smoothing: 20, prewhitening: 0.2}
   write:
-    - {with: {path: a.sgy}, try: {format: su, sample_format: ibm, endian: little}}
+    - {with: {path: a.sgy}, try: {format: su, sample_format: ibm, endian: little, summary: true}}
     - {with: {path: a.rsf}, try: {packed: true}}

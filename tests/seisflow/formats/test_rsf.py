@@ -82,3 +82,63 @@ def test_refusals(tmp_path, keys, message):
 def test_frequency_is_not_taken_for_time_in_silence(tmp_path):
     with pytest.warns(UserWarning, match="is in 'Hz'"):
         seisflow.open(put(tmp_path, packed_rsf(TRACES, "d1=0.01 unit1=Hz"), "line.rsf"))
+
+
+ROW, COLUMN = np.divmod(np.arange(12), 4)
+LINES = "label2=xline o2=20 d2=2 label3=iline o3=100 d3=1"
+SWAPPED = "label3=xline o3=20 d3=2 label2=iline o2=100 d2=1"
+CUBE = np.arange(12.0).reshape(3, 4, 1) * np.ones(5)
+
+
+def with_header_file(folder, cube, keys):
+    table = np.zeros((12, 91), "<i4")
+    table[:, 0], table[:, 73], table[:, 74] = np.arange(12), 100 + ROW, 20 + 2 * COLUMN
+    put(folder, table.tobytes(), "keys@")
+    put(folder, b"n1=91 n2=12 data_format=native_int in=keys@", "keys.rsf")
+    return seisflow.open(put(folder, packed_rsf(cube, f"d1=0.004 head=keys.rsf {keys}"), "cube.rsf"))
+
+
+@pytest.mark.parametrize(
+    ("cube", "keys"),
+    [
+        (CUBE.transpose(1, 0, 2), SWAPPED),
+        (CUBE.transpose(1, 0, 2), ""),
+        (CUBE[:, ::-1], LINES + " o2=26 d2=-2"),
+        (CUBE[::-1].transpose(1, 0, 2), SWAPPED + " o2=102 d2=-1"),
+    ],
+)
+def test_headers_follow_transposed_and_reversed_axes(tmp_path, cube, keys):
+    with pytest.warns(UserWarning, match="reordered to match"):
+        volume = with_header_file(tmp_path, cube, keys)
+    made_as = volume.traces[:, 0].astype(int)
+    assert volume.headers["tracl"].tolist() == made_as.tolist()
+    assert volume.headers["iline"].tolist() == (100 + ROW[made_as]).tolist()
+
+
+def test_axes_beat_a_header_file_that_contradicts_them(tmp_path):
+    assert with_header_file(tmp_path, CUBE, LINES).headers["tracl"].tolist() == list(range(12))
+    with pytest.warns(UserWarning, match="contradicts its axes, which give"):
+        renumbered = with_header_file(tmp_path, CUBE, LINES + " o3=500").headers
+    assert (renumbered["iline"].tolist(), renumbered["tracl"][5]) == ((500 + ROW).tolist(), 5)
+    with pytest.warns(UserWarning, match="from the axes alone"):
+        reshaped = with_header_file(tmp_path, CUBE.reshape(2, 6, 5), LINES).headers
+    assert reshaped["iline"].tolist() == [100] * 6 + [101] * 6
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        "label2=Offset d2=50 o2=50",
+        "label2=Offset d2=50 o2=50 label3=Midpoint unit3=m d3=25 label4=Midpoint unit4=m d4=25",
+        "label2=Offset d2=50 o2=50 label3=Crossline o3=1 label4=Inline o4=1",
+        "label2=Angle d2=5 label3=Crossline o3=1 label4=Inline o4=1",
+        "",
+    ],
+)
+def test_gathers_on_four_axes_keep_their_bins_apart(run_steps, tmp_path, keys):
+    gathers = np.arange(1.0, 7).reshape(2, 3, 1, 1) * np.ones((4, 5))
+    put(tmp_path, packed_rsf(gathers, "d1=0.004 " + keys), "a.rsf")
+    done = run_steps({"a": {"module": "read", "path": "a.rsf"}, "b": {"module": "mix"}, "c": {"module": "stack"}})
+    stacked = done.open("c")
+    np.testing.assert_allclose(stacked.traces[:, 0], [1, 2, 3, 4, 5, 6], rtol=1e-6)
+    assert (stacked.headers["iline"].tolist(), stacked.headers["xline"].tolist()) == ([1, 1, 1, 2, 2, 2], [1, 2, 3] * 2)
