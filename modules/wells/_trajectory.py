@@ -189,7 +189,7 @@ def read_survey(path: Path, columns: Columns | None, well: str, unit: str, warn:
         order = np.argsort(md)
         east, north = (np.interp(found.md, md[order], table.metres(key, unit)[order]) for key in ("east", "north"))
         found = replace(found, east=east - east[0], north=north - north[0])
-    height = re.search(r"(?i)well datum[^:\n]*:\s*(-?\d{1,5}\.?\d*)\s*\((m|ft)\)", titles)
+    height = re.search(r"(?i)well (?:datum|kb)[^:\n]*:\s*(-?\d{1,5}\.?\d*)\s*\((m|ft)\)", titles)
     return found.with_datum(float(height[1]) * (FOOT if height[2].lower() == "ft" else 1) if height else None)
 
 

@@ -110,7 +110,7 @@ class Duration(Parsed):
             return f"{int(self.value)} sample{'s' * (self.value != 1)}"
         if self.depth_unit:
             return DEPTH[self.depth_unit].length(self.value, ".14g")
-        return f"{self.value * 1e9:.14g} ns" if 0 < abs(self.value) < 1e-6 else f"{self.value:.15g} s"
+        return f"{self.value * 1e9:.14g} ns" if 0 < abs(self.value) < 1e-5 else f"{self.value:.15g} s"
 
 
 @dataclass(frozen=True)

@@ -37,8 +37,12 @@ SUFFIXES: dict[str, WrittenFormat] = {
 }
 
 _MARKS: dict[bytes, FileFormat] = {b"\x89HDF\r\n\x1a\n": "hdf5", npy.MARK: "npy"}
-_MARKS |= dict.fromkeys(seg2.MARKS, "seg2")
-_TESTS: dict[FileFormat, Callable[[Source], bool]] = {"rsf": rsf.resembles, "su": su.resembles, "segy": segy.resembles}
+_TESTS: dict[FileFormat, Callable[[Source], bool]] = {
+    "seg2": seg2.resembles,
+    "rsf": rsf.resembles,
+    "su": su.resembles,
+    "segy": segy.resembles,
+}
 _STRANGERS = {
     b"BZh9": "compressed with bzip2; unpack it first",
     b"\xfd7zXZ": "compressed with xz; unpack it first",

@@ -176,7 +176,9 @@ def _checked(encoder: RecordEncoder, data: Traces, title: str, warn: Warn) -> Re
 def warn_of_lost_headers(data: Traces, title: str, warn: Warn) -> None:
     """Headers read from bytes of the user's choice are still there; RSF has them under their standard names too."""
     moved = data.meta.attrs.get(MOVED, ())
-    kept = ["t0", *(FIELDS if title == "RSF" else moved)]
+    kept = ["t0", "offset", *(FIELDS if title == "RSF" else moved)]
+    if "offset" in data.axes.extra_headers and "offset" not in moved:
+        warn(f"{title} holds whole offsets, so they are rounded; write .h5 to keep their fractions")
     if lost := [name for name in data.axes.extra_headers if name not in kept]:
         warn(f"{title} has no place for the header{'s' * (len(lost) > 1)} {', '.join(lost)}; write .h5 to keep them")
     if data.meta.header_bytes > 240 and title != "SEG-Y":

@@ -24,9 +24,9 @@ from .raw import RawFile
 from .samples import Order
 from .seg2_strings import Strings, described, number, trace_headers
 
-MARKS: dict[bytes, Order] = {b"\x55\x3a\x01\x00": "<", b"\x3a\x55\x00\x01": ">"}
 MAX_TEXT_BYTES = 64 << 20
 
+_MARKS: dict[bytes, Order] = {b"\x55\x3a": "<", b"\x3a\x55": ">"}
 _FIXED = 32  # bytes at the start of each block
 _TRACE_MARK = 0x4422
 _TYPES = {1: "i2", 2: "i4", 4: "f4", 5: "f8"}
@@ -52,12 +52,21 @@ class _Trace:
         return np.ravel((mantissas + (mantissas < 0)) << exponents)[: self.length]  # one's complement
 
 
+def resembles(source: Source) -> bool:
+    """Whether it has the mark and revision 1, or, as some recorders leave that blank, a first trace where it says."""
+    head = source.bytes_at(0, _FIXED + 4).ljust(_FIXED + 4, b"\0")
+    if (order := _MARKS.get(head[:2])) is None:
+        return False
+    revision, pointer = struct.unpack(order + "2xH28xI", head)
+    return revision == 1 or source.bytes_at(pointer, 2) == struct.pack(order + "H", _TRACE_MARK)
+
+
 def open_seg2(source: Source, overrides: Overrides, warn: Warn) -> Traces:
     path = source.path
     overrides.refuse(path, "SEG-2", "sample_format", "endian", "headers")
     head = source.bytes_at(0, _FIXED)
-    if len(head) < _FIXED or (order := MARKS.get(head[:4])) is None:
-        raise InputError(f"{path} does not start as a SEG-2 file of revision 1 does", "path")
+    if len(head) < _FIXED or (order := _MARKS.get(head[:2])) is None:
+        raise InputError(f"{path} does not start as a SEG-2 file does", "path")
     table_bytes, count = struct.unpack_from(order + "HH", head, 4)
     table = source.bytes_at(_FIXED, 4 * count)
     if not count or len(table) < 4 * count or table_bytes < 4 * count:
@@ -85,7 +94,7 @@ def open_seg2(source: Source, overrides: Overrides, warn: Warn) -> Traces:
             "the shorter ones are padded with zeros"
         )
     dt = overrides.dt or _interval(source, strings)
-    starts = np.full(len(traces), overrides.t0) if overrides.t0 is not None else _numbers(source, strings, "DELAY", 0)
+    starts = _delays(source, strings, warn) if overrides.t0 is None else np.full(len(traces), overrides.t0)
     headers = trace_headers(strings, path.name, warn)
     if np.ptp(starts):
         headers = headers.replace(t0=starts)
@@ -142,6 +151,17 @@ def _numbers(source: Source, strings: Sequence[Strings], keyword: str, default: 
             "path",
         )
     return values
+
+
+def _delays(source: Source, strings: Sequence[Strings], warn: Warn) -> Floats:
+    delays = _numbers(source, strings, "DELAY", 0)
+    if "SUMMIT X" in strings[0].get("INSTRUMENT", "").upper() and delays.min() > 0:
+        warn(
+            f"a Summit X recorder writes the time before the shot as a positive DELAY, so {source.path.name} is "
+            f"taken to start at {-delays.min():g} s; set t0 if it does not"
+        )
+        return -delays
+    return delays
 
 
 def _interval(source: Source, strings: Sequence[Strings]) -> float:

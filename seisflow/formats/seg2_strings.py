@@ -16,7 +16,7 @@ from .overrides import Warn
 Strings = dict[str, str]
 
 _KINDS = {"DEAD": 2, "UPHOLE": 5, "TIME_BREAK": 4, "SWEEP": 6}
-_COMPONENTS = {"Z": 12, "Y": 13, "X": 14}
+_COMPONENTS = {"HYDROPHONE": 11, "VERTICAL|^Z$": 12, "CROSS|TRANSVERSE|^SH_|^Y$": 13, "IN_?LINE|RADIAL|^SV_|^X$": 14}
 _METRES = {"INCHES": 0.0254, "CENTIMETERS": 0.01, "CENTIMETRES": 0.01}
 _MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
 _WHOLE = {
@@ -53,9 +53,12 @@ def _whole(strings: Strings, name: str) -> float:
     return 0
 
 
-def _kind(strings: Strings) -> int:
-    component = _COMPONENTS.get(strings.get("REGISTRATION_DIRECTION", "").upper(), 1)
-    return _KINDS.get(strings.get("TRACE_TYPE", "").upper(), component)
+def _kinds(strings: Sequence[Strings]) -> list[int]:
+    """SEG-Y's identification codes. Components are told apart only where there are several."""
+    sensors = [(each.get("REGISTRATION_DIRECTION") or each.get("RECEIVER", "")).upper() for each in strings]
+    codes = [next((code for words, code in _COMPONENTS.items() if re.search(words, name)), 1) for name in sensors]
+    codes = codes if len(set(codes) - {1}) > 1 else [1] * len(codes)
+    return [_KINDS.get(each.get("TRACE_TYPE", "").upper(), code) for each, code in zip(strings, codes, strict=True)]
 
 
 def _moment(strings: Strings) -> dict[str, int]:
@@ -104,7 +107,7 @@ def trace_headers(strings: Sequence[Strings], file: str, warn: Warn) -> Headers:
         **_moment(strings[0]),
         **_scaled("scalco", sx=source[:, 0], sy=source[:, 1], gx=receiver[:, 0], gy=receiver[:, 1]),
         **_scaled("scalel", selev=source[:, 2], gelev=receiver[:, 2]),
-        trid=[_kind(each) for each in strings],
+        trid=_kinds(strings),
         counit=1,
         offset=offsets,
     )

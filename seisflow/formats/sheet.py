@@ -86,7 +86,9 @@ class Finder:
         wanted, above = self.wanted, [(at, line.strip(" ")) for at, (_, line) in enumerate(self.lines[:first])]
         for at, line in sorted(above, key=lambda entry: (bool(COMMENT.match(entry[1])), -entry[0])):
             mark = COMMENT.match(line)
-            words = split(line, separator_of([line]))
+            words = split(line, own := separator_of([line]))
+            if own != " " and any(map(looks_numeric, words)):
+                continue  # a row with a label, which may hold a word such as Top
             if (not wanted.required or wanted.by_number) and (
                 any(map(looks_numeric, words)) or (at and are_units(words))
             ):

@@ -57,6 +57,7 @@ def test_a_column_tells_which_of_its_names_it_had_and_labels_are_text(table):
     assert (found.aliases["depth"], found.text["well"], found.lines.tolist()) == ("md", ["W 1"] * 3, [12, 13, 14])
     tops = table("name md\nSand 2 1000\nBase of the chalk 1200\n", ["name", "md"], text=["name"])
     assert (tops.text["name"], tops["md"].tolist()) == (["Sand 2", "Base of the chalk"], [1000, 1200])
+    assert table("name,md\nName of a top,10\n", ["name", "md|of"], text=["name"])["md"].tolist() == [10]
 
 
 @pytest.mark.parametrize(

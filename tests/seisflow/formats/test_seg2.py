@@ -99,6 +99,22 @@ def test_a_faulty_file_is_refused_by_cause(tmp_path, content, words):
         seisflow.open(put(tmp_path, content, "1.dat"))
 
 
+def test_a_blank_revision_and_terminator_do_no_harm(tmp_path):
+    content = edited(2, b"\0\0")
+    assert seisflow.open(put(tmp_path, content[:8] + bytes(6) + content[14:])).traces[:].tolist() == TRACES.tolist()
+
+
+def test_components_are_told_apart(tmp_path):
+    sensors = ["HORIZONTAL_INLINE_GEOPHONE", "SH_HORIZONTAL_GEOPHONE 1", "VERTICAL_GEOPHONE"]
+    shot = seisflow.open(put(tmp_path, seg2(own=lambda n: [f"RECEIVER {sensors[n]}"])))
+    assert shot.headers["trid"].tolist() == [14, 13, 12]
+
+
+def test_the_delay_of_a_summit_recorder_is_before_the_shot(tmp_path):
+    with pytest.warns(UserWarning, match="set t0 if"):
+        assert seisflow.open(put(tmp_path, seg2(common=["INSTRUMENT SUMMIT X One", "DELAY 0.2"]))).t0 == -0.2
+
+
 def test_salvage(tmp_path):
     with pytest.warns(UserWarning, match="only 2 of its 3"):
         assert seisflow.open(put(tmp_path, seg2()[:-5]), salvage=True).traces[:].tolist() == TRACES[:2].tolist()
