@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..data.axes import Axes, Floats, Meta, Samples
+from ..data.geometry.statement import Statement
 from ..data.headers import FIELDS, SCALARS, Headers
 from ..data.kinds import are_mixed, count_codes, marked
 from ..data.traces import InMemory, Traces
@@ -16,6 +17,9 @@ from ..errors import InputError, suggestion
 
 Columns = Mapping[str, ArrayLike]
 """Headers by name: a number for each trace, or one for all."""
+
+UNKNOWN_ORDER = 0
+"""As a SEG-Y sorting code."""
 
 _PLACES = {"fldr", "ep", "cdp", "iline", "xline"}
 
@@ -78,9 +82,12 @@ def data_set(
     """An array with time last, and headers that are numbered from its shape where none are given."""
     samples, shape = as_traces(traces), np.shape(traces)[:-1]
     columns = header_columns(headers, traces)
-    made = with_columns(Headers.blank(len(samples)).replace(**_numbering(shape, columns)), columns)
+    numbers, meta = _numbering(shape, columns), meta or Meta()
+    made = with_columns(Headers.blank(len(samples)).replace(**numbers), columns)
+    if "fldr" in numbers or ("iline" in numbers and min(shape) > 1):  # the shape settles it, whatever is dead
+        meta = (Statement(gather="fldr") if "fldr" in numbers else Statement("volume")).on(meta)
     axes = axes_of(samples.shape[1], dt, t0)
-    data = InMemory(samples, axes.dt, axes.t0, made, meta_for(made, meta or Meta()))
+    data = InMemory(samples, axes.dt, axes.t0, made, meta_for(made, meta))
     data.axes = replace(data.axes, depth_unit=axes.depth_unit)
     return data
 

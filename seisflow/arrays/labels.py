@@ -9,12 +9,13 @@ import xarray
 from numpy.typing import NDArray
 
 from ..data.axes import Floats, Meta
+from ..data.geometry.statement import Statement, regrouped
 from ..data.headers import FIELDS
 from ..data.traces import Traces
 from ..data.views import take
 from ..errors import InputError
 from ..formats.labelled import described, header_coordinates, labelled, vertical_coordinate
-from .inputs import Columns, data_set, header_columns
+from .inputs import UNKNOWN_ORDER, Columns, data_set, header_columns
 from .step import Computed, same_traces
 
 _VERTICAL = ("time", "twt", "depth")
@@ -36,14 +37,21 @@ class Labelled:
         if not self.filled.any():
             raise InputError("the DataArray holds no traces, only NaN")
         columns = self._columns() | header_columns(headers, values)
-        meta = Meta(feet=bool(array.attrs.get("feet")), attrs=json.loads(array.attrs.get("seisflow", "{}")))
-        data = data_set(np.where(self.filled[..., None], values, 0), *self._sampling(dt, t0), columns, meta)
+        data = data_set(np.where(self.filled[..., None], values, 0), *self._sampling(dt, t0), columns, self._meta())
         self.data: Traces = data if self.filled.all() else Computed(take(data, np.flatnonzero(self.filled)))
 
     def column(self, name: Any) -> NDArray[Any]:
         """A coordinate, for every place in the array."""
         places = self.array.isel({self.vertical: 0})
         return np.asarray(self.array[name].broadcast_like(places).transpose(*places.dims).values)
+
+    def _meta(self) -> Meta:
+        """As `to_xarray` left it. The array may since have been cut or reordered, as by `select` or `sort`."""
+        meta = Meta(feet=bool(self.array.attrs.get("feet")), attrs=json.loads(self.array.attrs.get("seisflow", "{}")))
+        if Statement.of(meta) == Statement():
+            return meta
+        reordered = "trace" in self.array.coords and (np.diff(self.column("trace").ravel()) < 0).any()
+        return regrouped(meta, UNKNOWN_ORDER if reordered else None)
 
     def _columns(self) -> dict[str, Floats]:
         columns = {}

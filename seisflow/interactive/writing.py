@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays.inputs import Columns, as_traces, axes_of, header_columns
+from ..arrays.inputs import UNKNOWN_ORDER, Columns, as_traces, axes_of, header_columns
 from ..data.axes import Axes, Integers, Samples
-from ..data.geometry import find_grid
+from ..data.geometry import find_grid, regrouped
 from ..data.headers import Headers
 from ..data.traces import Traces
 from ..data.views import generate
@@ -67,7 +67,10 @@ def _like(model: Traces, traces: Any, dt: Any, t0: Any, headers: Columns | None)
     def samples_at(indices: Integers) -> Samples:
         return samples[indices]
 
-    data = generate(len(rows), axes, samples_at, headers_at, model.meta)
+    meta = model.meta
+    if not np.array_equal(rows, np.arange(len(model))):
+        meta = regrouped(meta, None if (np.diff(rows) > 0).all() else UNKNOWN_ORDER)
+    data = generate(len(rows), axes, samples_at, headers_at, meta)
     return reheaded(data, {name: values[filled] for name, values in header_columns(headers, shaped).items()})
 
 
@@ -100,7 +103,10 @@ def _in_shape(model: Traces, shape: tuple[int, ...]) -> tuple[Integers, Integers
             raise InputError(
                 f"the array has {lines.format(*shape)}, and like has {lines.format(*grid.table.shape)}", "like"
             )
-        return rows, np.ravel_multi_index(grid.cells(model.read_headers(0, len(model))), shape[:2]).astype(np.int64)
+        row, column = grid.cells(model.read_headers(0, len(model)), rows)
+        if (row < 0).any() or len(np.unique(places := row * shape[1] + column)) < len(rows):
+            raise InputError("some traces of like have no bin of their own; give the array as traces × samples", "like")
+        return rows, places
     if not shape or np.prod(shape[:-1]) != len(model):
         raise InputError(f"an array of shape {shape}, time last, is not the {len(model)} traces of like", "like")
     return rows, rows

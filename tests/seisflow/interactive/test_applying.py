@@ -97,6 +97,22 @@ def test_a_large_result_is_made_in_blocks_and_is_the_same(monkeypatch):
     np.testing.assert_array_equal(apply("mix", LINE, dt=1), whole)
 
 
+@pytest.mark.parametrize("shape", [(3, 4), (2, 6), (2, 2, 3)])
+def test_dead_traces_do_not_change_what_the_shape_says(shape):
+    kinds = np.where(np.arange(12) % 3 == 1, 2, 1).reshape(-1, shape[-1])
+    panels = zip(LINE.reshape(-1, shape[-1], 80), kinds, strict=True)
+    alone = [apply("mix", panel, dt=1, headers={"trid": trid}) for panel, trid in panels]
+    together = apply("mix", LINE.reshape(*shape, 80), dt=1, headers={"trid": kinds.ravel()})
+    np.testing.assert_array_equal(together.reshape(12, 80), np.concatenate(alone))
+
+
+def test_what_open_was_told_holds_for_a_part_of_the_dataarray(tmp_path):
+    file = save(tmp_path / "a.h5", LINE, cdp=np.arange(12) + 1)
+    part = seisflow.open(file, geometry={"spacing": 20}).to_xarray().isel(trace=slice(None, None, 2))
+    expected = apply("heal", LINE[::2], dt=0.004, velocity=20_000, spacing=40)
+    np.testing.assert_array_equal(apply("heal", part, velocity=20_000), expected)
+
+
 def test_a_header_need_not_be_whole():
     exact = apply("math", LINE, dt=1, headers={"offset": 12.25, "cdpx": 600000.125}, expression="offset + cdpx % 1")
     assert (exact == 12.375).all()
