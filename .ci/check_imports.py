@@ -3,6 +3,7 @@
 import ast
 import sys
 from collections.abc import Iterator
+from graphlib import CycleError, TopologicalSorter
 from importlib.util import resolve_name
 from pathlib import Path
 
@@ -66,10 +67,29 @@ def fault(path: Path, target: str) -> str | None:
     return None
 
 
-faults = [
+def circle(files: list[Path]) -> list[str]:
+    """Files that import each other in a ring, even from inside a function."""
+    paths = {".".join(path.with_suffix("").parts): path for path in files}
+    needs = {
+        name: {
+            file
+            for _, target in imports(path, name.rpartition(".")[0])
+            for file in (target, target.rpartition(".")[0])
+            if file in paths
+        }
+        for name, path in paths.items()
+    }
+    try:
+        TopologicalSorter(needs).prepare()
+    except CycleError as error:
+        return [f"these import each other in a circle: {', '.join(error.args[1][1:])}"]
+    return []
+
+
+files = [path for root in ("seisflow", "modules") for path in sorted(Path(root).rglob("*.py"))]
+faults = circle(files) + [
     f"{path}:{line}: imports {target}, but {reason}"
-    for root in ("seisflow", "modules")
-    for path in sorted(Path(root).rglob("*.py"))
+    for path in files
     for line, target in imports(path, ".".join(path.parts[:-1]))
     if (reason := fault(path, target))
 ]

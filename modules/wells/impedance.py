@@ -89,7 +89,7 @@ rocks: {module: impedance, input: line, well: earth, at: {cdp: 60}}"""
         at_well = data.read_headers(site.index, site.index + 1)
 
         def invert(block: Block) -> Samples:
-            samples = np.where(block.headers.dead[:, None], np.float32(0), block.samples)
+            samples = block.live
             if self.horizon is None:
                 return inversion(samples)
             return inversion(samples, (block.headers[self.horizon] - at_well[self.horizon]) / 1e3 / axes.dt)
