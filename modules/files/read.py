@@ -42,6 +42,7 @@ class Read(Module):
 
     example = "raw: {module: read, path: line.sgy, headers: {iline: 9, xline: 21}}"
     takes = (0, 0)
+    works_in_depth = True
 
     path: InputFile | list[InputFile] = param(
         "A file, a list of files, a pattern such as `shots/*.sgy`, or `-` for a pipe."

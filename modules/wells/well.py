@@ -167,6 +167,8 @@ class Well(Module):
         inside = [(top, float(np.interp(depth, down, times))) for top, depth in tops if down[0] <= depth <= down[-1]]
         if self.tops and not inside:
             step.warn(f"none of the {len(tops)} tops is within the logs; check the unit of their depths")
+        if garbled := [top for top, _ in inside if "\ufffd" in top]:
+            step.warn(f"the name of the top '{garbled[0]}' is in a legacy code page; save its file as UTF-8")
         about = {"name": name, "at": self.at, "path": _by_time(path, depths, times), "tops": inside}
         quantity = {"name": "Impedance", "unit": "kg/m²s", "range": None}
         return InMemory(impedance, AXES.dt, meta=Meta(attrs={"well": about, "quantity": quantity}))

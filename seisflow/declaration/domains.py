@@ -25,7 +25,8 @@ def check_domain(module: Module, inputs: Sequence[Axes], named: Mapping[str, Axe
         raise InputError(f"{name} needs traces in time, and these are in depth", "input")
     if len(domains) > 1:
         raise InputError(f"{name} cannot take traces in time together with traces in depth", "input")
-    for domain in domains if inputs else ():
+    # A source has no axes to go by. One that does not work in depth makes time.
+    for domain in domains or ([] if module.works_in_depth else ["time"]):
         for parameter, written in _written_in(module):
             if written != domain:
                 raise InputError(

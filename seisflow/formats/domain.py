@@ -15,7 +15,6 @@ from ..data.axes import Axes, Integers, Meta
 from ..data.headers import Headers
 from ..data.traces import Block, Traces
 from ..data.units import FOOT, RADAR, RADAR_INTERVAL, DepthUnit
-from ..errors import InputError
 from . import text_header
 from .overrides import Overrides, Warn
 
@@ -29,6 +28,7 @@ _CARDS = {
 }
 _WIDTH = 80
 _WHOLE_UNITS = 50e-6  # a depth interval field of no more than this counts metres or feet, not thousandths
+_NOT_KILOMETRES = 0.25  # nor is an RSF or HDF5 interval of this much in km
 
 _LENGTH = r"(?:m|ft|feet|met(?:er|re)s?)\b(?!/)"
 _SAMPLING = r"\bsampl\w* ?(?:interval|int|rate|increment|step)\b[ .:=]{0,20}"
@@ -70,8 +70,6 @@ def in_domain(data: Traces, path: Path, overrides: Overrides, warn: Warn, seismi
     own = _marked(data.meta) if seismic_headers else data.axes.depth_unit
     if overrides.domain == "time" or (overrides.dt and not overrides.domain and not overrides.depth_unit):
         unit = "ps" if is_radar(overrides.dt, overrides) or (own == "ps" and not overrides.dt) else ""
-        if own in ("m", "ft") and not overrides.domain:
-            raise InputError(f"{path} is in depth, so dt needs a unit such as m; or set domain: time", "dt")
     elif overrides.domain == "depth" or overrides.depth_unit:
         unit = overrides.depth_unit or (own if own in ("m", "ft") else "ft" if data.meta.feet else "m")
     else:
@@ -81,9 +79,12 @@ def in_domain(data: Traces, path: Path, overrides: Overrides, warn: Warn, seismi
     depth_unit: DepthUnit = "m" if unit == "m" else "ft" if unit == "ft" else ""
     scale = _SCALES[unit] if seismic_headers else 1.0
     dt = overrides.dt or _rounded(data.dt * scale)
-    if depth_unit and seismic_headers and not (own or overrides.dt) and data.dt <= _WHOLE_UNITS:
-        dt = _rounded(1e3 * dt)
-        warn(f"the sample interval of {path.name} is taken to be {data.dt * 1e6:g} {unit}; set dt if it is not")
+    if depth_unit and not (own or overrides.dt):  # the file's number has no unit, so its size must tell
+        stated = data.dt * 1e6 if seismic_headers else data.dt
+        if data.dt <= _WHOLE_UNITS if seismic_headers else data.dt >= _NOT_KILOMETRES:
+            dt = _rounded(stated * _SCALES[unit] / 1e3)
+            scale = scale if seismic_headers else _SCALES[unit] / 1e3
+            warn(f"the sample interval of {path.name} is taken to be {stated:g} {unit}; set dt if it is not")
     if (dt, scale, depth_unit) == (data.dt, 1.0, data.axes.depth_unit) or not (unit or own):
         return data
     return _rescaled(data, dt, 1.0 if overrides.t0 is not None else scale, depth_unit)

@@ -189,7 +189,7 @@ class Finder:
             cells = row
             if len(row) > width and not may_be_short:
                 cells = _with_labels_joined(row, width, named)
-            if len(cells) > width and not any(looks_numeric(cell) or are_units([cell]) for cell in cells[width:]):
+            if len(cells) > width and _is_remark(cells[width:]):
                 cells = cells[:width]
             if len(cells) > width or (len(cells) < width and not may_be_short):
                 raise self.misfit((number, row), width)
@@ -235,18 +235,18 @@ class Finder:
         for row in rows:
             if len(row[1]) != width:
                 raise self.misfit(row, width)
-        return Sheet(rows, self.unnamed(rows[0]), separator, self.titles(rows[0][0]))
+        return Sheet(rows, self.unnamed(rows), separator, self.titles(rows[0][0]))
 
-    def unnamed(self, row: Row) -> dict[str, Fit]:
+    def unnamed(self, rows: Sequence[Row]) -> dict[str, Fit]:
         """The places of columns that have no headings: as the user says, or else in the module's order."""
-        wanted, (line, cells) = self.wanted, row
+        wanted, (line, cells) = self.wanted, rows[0]
         if wanted.chosen:
             found = wanted.fits([""] * len(cells))
             if missing := wanted.missing(found):
                 problem = f"there are {len(cells)} columns and no header row, so columns must give a number for "
                 raise self.error(line, f"{problem}{' and '.join(missing)}, from 1 to {len(cells)}")
             return {name: fits[0] for name, fits in found.items()}
-        numbers = [at for at, cell in enumerate(cells) if looks_numeric(cell)]
+        numbers = [at for at in range(len(cells)) if any(looks_numeric(row[at]) for _, row in rows)]
         names = [name for name in wanted.aliases if name not in self.text]
         labels = sorted(set(self.text), key=lambda name: name in wanted.optional)
         places = dict(zip(labels, (at for at in range(len(cells)) if at not in numbers), strict=False))
@@ -269,6 +269,11 @@ def _period(header: Sequence[str]) -> int:
             left_out = names[len(names) % period or period : period]  # a blank column may part the sets
             return len(names) if any(left_out) else period
     return len(names)
+
+
+def _is_remark(cells: Sequence[str]) -> bool:
+    """Not the rest of a number that a separator has cut in two, and not its unit."""
+    return not (re.search(r"\d", cells[0]) or are_units(cells[:1]) or any(map(looks_numeric, cells)))
 
 
 def _with_labels_joined(row: list[str], width: int, named: Collection[int]) -> list[str]:

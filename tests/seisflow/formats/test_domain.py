@@ -66,6 +66,12 @@ def test_the_axis_survives_every_format(tmp_path, run_steps, interval, units, se
         assert file.attrs["format_version"] == (2 if line.domain == "depth" else 1)
 
 
+def test_an_interval_in_whole_metres_is_told_by_its_size(tmp_path):
+    for path in (made(tmp_path, 10, delrt=40), put(tmp_path, packed_rsf(TRACES, "d1=10 o1=40"), "a.rsf")):
+        with pytest.warns(UserWarning, match="taken to be 10 m"):
+            assert seisflow.open(path, domain="depth").times[:2] == pytest.approx([40, 50])
+
+
 def test_rsf_and_xarray_carry_the_unit(tmp_path):
     path = put(tmp_path, packed_rsf(TRACES, "d1=0.01 o1=1 unit1=km"), "a.rsf")
     depth = seisflow.open(path).to_xarray()["depth"]
@@ -135,6 +141,7 @@ def test_spectra_and_pictures_have_the_right_units(tmp_path, run_steps, dt, head
         ({"domain": "depth"}, {"module": "mute", "velocity": 2000}, "a velocity gives a time"),
         ({"domain": "depth"}, {"module": "plot", "input": ["raw", "other"], "path": "a.png"}, "time together with"),
         ({}, {"module": "agc", "window": "200 m"}, "it is in units of depth.*domain: depth"),
+        ({}, {"module": "synth", "dt": "5 m"}, "dt: it is in units of depth"),
         ({"domain": "depth", "dt": "4ms"}, {"module": "agc"}, "the domain is depth, so dt must be too"),
     ],
 )

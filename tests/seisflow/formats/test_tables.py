@@ -69,6 +69,8 @@ def test_every_spelling_of_a_table_gives_the_same_numbers(table, content):
         ("O.5,1500\n1,2000\n", "line 1: 'O.5,1500' is neither"),
         ("speed,when\n1500,0.5\n", "line 1: the header 'speed,when' must name"),
         ("time (s),time (ms),velocity\n1,1000,1500\n", "could be time"),
+        ("time,velocity\n0,5,1500x\n", "line 2: there are 3 values"),
+        ("100,,1500\n100,0.5,1600\n", "line 1: time has no value"),
         ("1 2 3 4\n", "4 values in a row and no header"),
         ("1 2\n1 2 3\n", "line 2: there are 3 values"),
         ("time,velocity\n", "no rows of numbers"),
