@@ -24,7 +24,7 @@ from . import lookups
 loaded_by: dict[Path, set[Path]] = {}
 """The files of code that each of the user's files was seen to load."""
 
-_first_read: dict[Path, bytes] = {}
+_versions: dict[Path, list[bytes]] = {}
 _STATEMENT = re.compile(rb"^ *(from [.\w]+ import (?:\([^)]*\)|\w+(?: as \w+)?(?:, \w+)*$))", re.MULTILINE)
 
 
@@ -59,7 +59,7 @@ def is_own(module: str) -> bool:
 
 def was_edited(file: Path) -> bool:
     """Whether a Python file has changed since this process first looked at it."""
-    return file.suffix == ".py" and _version(file) != _first_read[file]
+    return file.suffix == ".py" and _version(file) != _versions[file][0]
 
 
 def forget(files: Iterable[Path], names: Iterable[str]) -> None:
@@ -76,7 +76,7 @@ def forget(files: Iterable[Path], names: Iterable[str]) -> None:
             sys.modules.pop(package, None)
     for file in map(Path, theirs):
         loaded_by.pop(file, None)
-        _first_read.pop(file, None)
+        _versions.pop(file, None)
         _version(file)
 
 
@@ -116,10 +116,11 @@ def _home(frame: FrameType) -> str:
 
 
 def _version(file: Path) -> bytes:
-    """A digest of a file. After an edit Python may be running either text, so it then stands for both."""
+    """A digest of a file. After an edit Python may be running any text that it has had, so it stands for all."""
     now = xxhash.xxh3_128_digest(_source(file))
-    first = _first_read.setdefault(file, now)
-    return now if now == first else first + now
+    if (seen := _versions.setdefault(file, [now]))[-1] != now:
+        seen.append(now)
+    return b"".join(seen)
 
 
 def _source(file: Path) -> bytes:

@@ -60,7 +60,7 @@ class RunningStep(Step):
     streamer: Streamer
     workspace: Workspace
     scratch: Callable[[], Path]
-    fits: Callable[[int], bool]
+    fits: Callable[[Path, int], bool]
     on_warning: Callable[[str], None]
     history: Callable[["RunningStep", Mapping[str, str]], Any]
 
@@ -79,7 +79,7 @@ class RunningStep(Step):
     def _hold_input(self, name: str) -> None:
         data = self.streamed.pop(name)
         data.when_costly(None)
-        if self.fits(4 * len(data) * data.axes.n_samples):
+        if self.fits(self.scratch(), 4 * len(data) * data.axes.n_samples):
             data.settle(self._held(data))
         else:
             self.streamer.say(f"there is no room to hold the traces of '{name}', so some are computed again")

@@ -4,15 +4,16 @@ import errno
 import os
 import re
 import shutil
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from ..code import is_own
 from ..declaration.module import values_of
 from ..declaration.references import OutputFile
 from ..errors import InputError
-from ..flow.plan import Plan
 from ..formats.opening import SUFFIXES
+from ..store.cleaning import trim
+from .status import Status
 
 _UNITS = {"TB": 1e12, "GB": 1e9, "MB": 1e6, "kB": 1e3}
 
@@ -29,61 +30,78 @@ def size_in_bytes(size: str | int) -> int:
     return int(float(found[1]) * 1000 ** " kmgt".index(found[2] or " "))
 
 
-def trace_counts(plan: Plan, known: Mapping[str, int], guess: bool = False) -> dict[str, int]:
-    """How many traces steps make, as far as that follows from some counts, or with `guess` from sources' sizes."""
-    counts = dict(known)
-    for name, node in plan.nodes.items():
-        module = node.module
-        if name in counts or module.makes != "traces":
-            continue
-        if guess and not node.inputs and (size := sum(file.path.stat().st_size for file in module.sources())):
-            counts[name] = size // (4 * plan.axes[name].n_samples + 240)
-        elif node.inputs and node.inputs[0] in counts and is_own(module.__module__):  # a plugin's could make any number
-            counts |= {} if module.changes_count else {name: counts[node.inputs[0]]}
-    return counts
-
-
-def file_sizes(
-    plan: Plan, steps: Iterable[str], results: Mapping[str, Path], known: Mapping[str, int], guess: bool
-) -> dict[Path, int]:
-    """The least sizes of the trace files that some steps write, and of their `results` in the store."""
-    counts, sizes = trace_counts(plan, known, guess), {}
-    for node in (plan.nodes[name] for name in steps):
-        if node.name in results and node.name in counts:
-            sizes[results[node.name]] = counts[node.name] * (4 * plan.axes[node.name].n_samples + 240)
-        if (
-            node.module.makes == "nothing"
-            and node.inputs
-            and node.inputs[0] in counts
-            and is_own(node.module.__module__)
-        ):
-            written = (file.path for file in values_of(node.module, OutputFile) if file.path.suffix.lower() in SUFFIXES)
-            sizes |= dict.fromkeys(written, counts[node.inputs[0]] * 4 * plan.axes[node.inputs[0]].n_samples)
-    return sizes
-
-
 def existing_folder(path: Path) -> Path:
     """The nearest folder that exists above the place that a path leads to."""
     return next(parent for parent in Path(os.path.realpath(path)).parents if parent.exists())
 
 
-def room(sizes: Mapping[Path, int]) -> list[tuple[Path, int, int]]:
-    """For each disk that some files will go to: a folder on it, the bytes that they need, and the bytes free."""
+class Forecast:
+    """`limit` is the most bytes of results that the store should hold."""
+
+    def __init__(self, status: Status, limit: int | None) -> None:
+        self.status, self.store, self.limit = status, status.store, limit
+        self.known = {name: count for name in status.keys if (count := status.record(name).get("count"))}
+
+    def counts(self) -> dict[str, int]:
+        """How many traces steps make, as far as that follows from those known. A dry run guesses a source's."""
+        counts = dict(self.known)
+        for node in (node for node in self.status.nodes if node.name not in counts):
+            module, axes = node.module, self.status.plan.axes.get(node.name)
+            if not node.inputs and axes and self.store.read_only:
+                size = sum(file.path.stat().st_size for file in module.sources())
+                counts[node.name] = size // (4 * axes.n_samples + 240)
+            elif node.inputs and is_own(module.__module__) and module.makes != "auxiliary" and not module.changes_count:
+                counts[node.name] = counts.get(node.inputs[0], 0)
+        return counts
+
+    def sizes(self) -> dict[Path, int]:
+        """The least size of each file of traces that is still to be written."""
+        status, counts, sizes = self.status, self.counts(), {}
+        for node in (status.plan.nodes[name] for name in status.due if counts.get(name)):
+            if any(self.store.work(status.keys[node.name]).glob("*.journal")):
+                continue  # it is resumed, and already has its room
+            count, length = (
+                counts[node.name],
+                (status.plan.axes.get(node.name) or status.plan.axes[node.inputs[0]]).n_samples,
+            )
+            if status.is_kept(node):
+                sizes[status.result(node.name)] = count * (4 * length + 240)
+            for file in values_of(node.module, OutputFile) if node.module.makes == "nothing" else ():
+                sizes |= {file.path: count * 4 * length} if file.path.suffix.lower() in SUFFIXES else {}
+        return sizes
+
+    def learn(self, name: str, count: int) -> None:
+        if count != self.counts().get(name):
+            self.known[name] = count
+            self.make_room()
+
+    def make_room(self) -> int:
+        """Trim the store for what is to come, and refuse what no disk can hold. Returns the bytes over the limit."""
+        sizes, excess = self.sizes(), 0
+        if self.limit is not None:
+            allowed = self.limit - sum(size for path, size in sizes.items() if path.is_relative_to(self.store.root))
+            excess = max(0, trim(self.store, allowed, self.status.keys.values()) - allowed)
+        for text in (text for text, fits in _disks(sizes) if not fits):
+            raise OSError(errno.ENOSPC, f"this run needs {text}")
+        return excess
+
+    def fits(self, scratch: Path, size: int) -> bool:
+        return all(fits for _, fits in _disks(self.sizes() | {scratch: size}))
+
+    def lines(self) -> list[str]:
+        return [
+            f"this run would need about {text}{'' if fits else ', and so stop'}" for text, fits in _disks(self.sizes())
+        ]
+
+
+def _disks(sizes: Mapping[Path, int]) -> Iterator[tuple[str, bool]]:
+    """For each disk that some files will go to: the room that they need, in words, and whether it is there."""
     disks: dict[int, list[Path]] = {}
     for path in sizes:
         disks.setdefault(existing_folder(path).stat().st_dev, []).append(path)
-    found = []
     for paths in disks.values():
         # A file that is replaced gives its room back, but only once the new one is whole.
         growth = sum(sizes[path] - (path.stat().st_size if path.exists() else 0) for path in paths)
-        if (usage := shutil.disk_usage(folder := existing_folder(paths[0]))).total:  # some mounts cannot tell
-            found.append((folder, max(growth, *(sizes[path] for path in paths)), usage.free))
-    return found
-
-
-def refuse_overflow(sizes: Mapping[Path, int]) -> None:
-    for folder, needed, free in room(sizes):
-        if needed > free:
-            raise OSError(
-                errno.ENOSPC, f"this run needs {size_text(needed)} in {folder}, where {size_text(free)} is free"
-            )
+        needed, folder = max(growth, *(sizes[path] for path in paths)), existing_folder(paths[0])
+        if (usage := shutil.disk_usage(folder)).total:  # some mounts cannot tell
+            yield f"{size_text(needed)} in {folder}, where {size_text(usage.free)} is free", needed <= usage.free

@@ -79,7 +79,7 @@ def test_same_bits_for_any_blocks_and_jobs(folder, tmp_path, monkeypatch, name):
         made, declared = seisflow.open(whole.result), make_plan(flow).axes[node.name]
         assert set(declared.extra_headers) <= set(made.headers)
         if node.inputs and node.module.makes == "traces" and not node.module.changes_count:
-            assert runner.counts[node.name] == runner.counts[node.inputs[0]], "set changes_count"
+            assert len(made) == runner.status.record(node.inputs[0])["count"], "set changes_count"
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ from scipy.ndimage import uniform_filter
 
 import seisflow
 from seisflow.authoring import InMemory, Lines, each_gather, each_neighbourhood, take
-from seisflow.execution.runner import Runner
+from seisflow.execution.forecast import Forecast
 from seisflow.formats.hdf5 import Stored
 from support import leftovers, noise, save
 
@@ -106,7 +106,7 @@ def test_a_wide_volume_is_read_little_more_than_once(counted, order, holes, reac
 
 def test_bricks_reach_through_streamed_steps_into_a_file(counted, monkeypatch):
     cube, at = volume((20, 150))
-    monkeypatch.setattr(Runner, "_fits", lambda *_: pytest.fail("nothing need be held"))
+    monkeypatch.setattr(Forecast, "fits", lambda *_: pytest.fail("nothing need be held"))
     _, counts = counted(
         "a: {module: box, reach: [2, 2], keep: false}",
         "b: {module: times, keep: false}",
@@ -181,7 +181,7 @@ def test_with_no_room_to_hold_it_a_result_is_still_streamed(counted, monkeypatch
     save("in.h5", noise(1200, 4), fldr=np.arange(1200) // 400)
     steps = "a: {module: whole, keep: false}", "out: {module: mix}"
     held = counted(*steps, store="other")[0]
-    monkeypatch.setattr(Runner, "_fits", lambda *_: False)
+    monkeypatch.setattr(Forecast, "fits", lambda *_: False)
     streamed, counts = counted(*steps)
     assert counts["whole"] > 1200
     assert np.array_equal(streamed.open("out").traces[:], held.open("out").traces[:])

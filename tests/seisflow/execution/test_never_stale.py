@@ -143,6 +143,16 @@ def test_a_copy_of_a_project_uses_its_own_helper(folder, tmp_path_factory, monke
     assert (run(), factor()) == (["scaled", "out"], 5)
 
 
+def test_a_helper_that_is_edited_during_a_run_and_then_put_back(folder):
+    edit = "os.path.exists('edit') and (os.remove('edit'), open('h.py', 'wb', 0).write(b'N = 3')); import h"
+    put("scale.py", PLUGIN.format(top="", inside=edit, factor="h.N"))
+    put("h.py", "N = 2")
+    put("edit", "")
+    assert (run()[-1], factor()) == ("out", 3)
+    put("h.py", "N = 2")
+    assert (run(), factor()) == (["scaled", "out"], 2)
+
+
 def test_a_kernel_is_compiled_again_when_its_helper_changes(folder, monkeypatch):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(folder / "kernels"))
     top = "import h\nfrom seisflow.authoring import kernel\n@kernel\ndef number():\n return h.N"
