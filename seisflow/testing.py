@@ -22,7 +22,6 @@ _SIZES = (1, 7, 16)
 
 def check_block_invariance(
     module: str | type[Module],
-    /,
     *traces: Any,
     dt: float | str | None = None,
     t0: float | str | None = None,

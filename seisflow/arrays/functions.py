@@ -63,7 +63,10 @@ def adapted(kind: type[Module], order: str, bare: str = "s") -> Callable[[Functi
                 if aliases[alias] in keywords:
                     raise InputError(f"{alias} and {aliases[alias]} are two names for one parameter", alias)
                 keywords[aliases[alias]] = keywords.pop(alias)
-            given = signature.bind(*arguments, **keywords).arguments
+            try:
+                given = signature.bind(*arguments, **keywords).arguments
+            except TypeError as error:
+                raise TypeError(f"{function.__name__}{signature}: {error}") from None
             values = {
                 name: value
                 for name, value in given.items()

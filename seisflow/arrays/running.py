@@ -91,7 +91,7 @@ def _as_data(given: Given, inputs: Sequence[Traces]) -> Traces:
     if name in _ABOUT_TIME_ZERO:
         taps = centred(value, name)
         return _in_domain(InMemory(taps, axes.dt, -(len(taps) // 2) * axes.dt), axes)
-    samples = as_traces(np.where(np.isnan(value), 0, value) if name == "well" else value)
+    samples = as_traces(np.nan_to_num(value, posinf=np.inf, neginf=-np.inf) if name == "well" else value)
     if samples.shape[1] != axes.n_samples:
         raise InputError(
             f"{name} must have a number for each of the traces' {axes.n_samples} samples, not {samples.shape[1]}", name

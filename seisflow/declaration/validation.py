@@ -30,7 +30,7 @@ def _explained(kind: type[Module], name: str, errors: list[ErrorDetails]) -> Inp
         cause = first.get("ctx", {}).get("error")
         return InputError(_reason(first), getattr(cause, "parameter", None))
     if name not in fields:
-        hint = suggestion(name, [*fields, *aliases_of(kind), *RESERVED])
+        hint = suggestion(name, {*fields, *aliases_of(kind), *RESERVED} - {name})
         if first["input"] is None:
             hint += " Inside { }, a comma ends a value and a colon needs a space after it."
         problem = f"{kind.module_name()} has no such parameter.{hint} It takes: {', '.join(fields) or 'none'}"

@@ -23,7 +23,6 @@ PathLike = str | os.PathLike[str]
 
 def apply(
     module: str | type[Module],
-    /,
     *traces: Any,
     dt: float | str | None = None,
     t0: float | str | None = None,
@@ -50,12 +49,12 @@ def apply(
         result = Computed(view)
         if inputs and inputs[0].labels:
             return inputs[0].labels.like(result)
-        if inputs and isinstance(traces[0], Dataset):
+        if inputs and isinstance(inputs[0].given, Dataset):
             return Dataset(None, result)
         if checked.makes == "auxiliary" and len(result) == 1:
             return result.samples[0]
         if inputs and same_traces(result, data[0]):
-            return result.samples.reshape(*np.shape(traces[0])[:-1], -1)
+            return result.samples.reshape(*np.shape(inputs[0].given)[:-1], -1)
         return result.samples
 
 
@@ -75,6 +74,13 @@ def prepared(
     kind = Registry([Path(file).absolute() for file in files])[module] if isinstance(module, str) else module
     if not (isinstance(kind, type) and issubclass(kind, Module)):
         raise InputError(f"module must be a module's name, such as 'agc', or its class; not {module!r}", "module")
+    if not traces and "traces" in parameters and kind.takes[1] != 0:
+        traces, parameters = [parameters["traces"]], {name: parameters[name] for name in parameters if name != "traces"}
+    if len(traces) < kind.takes[0] or any(isinstance(given, int | float) for given in traces):
+        name = kind.module_name()
+        raise InputError(
+            f"give the traces first and the rest by name, as in apply('{name}', traces, dt='4ms')", "input"
+        )
     values = {name: _data_sets(value) for name, value in parameters.items()}
     sampling = {"dt": dt, "t0": t0, "headers": headers}
     for name in [name for name, value in sampling.items() if value is not None]:

@@ -19,8 +19,9 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Input:
-    """`labels` is there if the traces came as a DataArray."""
+    """What was `given`, as `data`. `labels` is there if it was a DataArray."""
 
+    given: Any
     data: Traces
     labels: "Labelled | None" = None
 
@@ -35,17 +36,17 @@ def as_input(traces: Any, dt: Any = None, t0: Any = None, headers: Columns | Non
     if isinstance(traces, Dataset):
         if dt is not None or t0 is not None:
             raise InputError("a data set has its own times; to replace them, give dt or t0 to seisflow.open", "dt")
-        return Input(reheaded(traces._data.opened, header_columns(headers, traces.traces)))
+        return Input(traces, reheaded(traces._data.opened, header_columns(headers, traces.traces)))
     if has_axes(traces):
         from ..arrays.labels import Labelled
 
         labels = Labelled(traces, dt, t0, headers)
-        return Input(labels.data, labels)
+        return Input(traces, labels.data, labels)
     if isinstance(traces, str | os.PathLike):
         raise InputError(f"traces must be an array, not a path; seisflow.open({os.fspath(traces)!r}) opens a file")
     if dt is None:
         raise InputError("an array has no sample interval; give dt, as in dt='4ms'", "dt")
-    return Input(data_set(traces, dt, t0 or 0.0, headers))
+    return Input(traces, data_set(traces, dt, t0 or 0.0, headers))
 
 
 def reheaded(data: Traces, columns: Mapping[str, Floats]) -> Traces:

@@ -60,6 +60,13 @@ def test_refusals(module, options, message):
         apply(module, LINE, **{"dt": 0.004} | options)
 
 
+def test_the_traces_may_be_named_but_nothing_else_goes_by_position():
+    np.testing.assert_array_equal(apply(module="agc", traces=LINE, dt=0.004), agc(LINE, 0.004))
+    for arguments in ((), (LINE, 0.004)):
+        with pytest.raises(InputError, match="the rest by name"):
+            apply("agc", *arguments)
+
+
 def test_runs_a_plugin_and_passes_on_its_warning():
     with pytest.warns(UserWarning, match="careful") as caught:
         result = apply("times", LINE, dt=1, plugins=KINDS, factor=3, warn="careful")
