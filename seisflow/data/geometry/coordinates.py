@@ -114,4 +114,6 @@ def _pace(sample: Sample, points: Floats, still: float) -> float:
     """The spacing of coordinates that move only now and then, measured over many traces."""
     lag = max(1, min(round(16 / max(1 - still, 1e-3)), len(sample) // 2))
     places = sample.numbers[lag:] - sample.numbers[:-lag]
-    return float(np.median(lengths(points[lag:] - points[:-lag]) / places))
+    paces = lengths(points[lag:] - points[:-lag]) / places
+    usual = np.quantile(paces, 0.5, method="lower")
+    return float(paces[np.abs(paces - usual) <= usual / 2].mean())

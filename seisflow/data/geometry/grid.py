@@ -75,8 +75,8 @@ def build_grid(data: Traces, bins: Bins) -> tuple[Grid | None, Integers]:
     table, left = grid.table.ravel(), []
     # Live traces that follow on from a neighbour in the file choose first.
     for start, stop in spans(len(data), HEADER_CHUNK):
-        low = max(0, start - 1)
-        headers, core = data.read_headers(low, min(len(data), stop + 1)), slice(start - low, stop - low)
+        low = max(0, start - 3)
+        headers, core = data.read_headers(low, min(len(data), stop + 3)), slice(start - low, stop - low)
         row, column = grid.cells(headers)
         linked, due = _links(row, column, len(xlines)) if bins.slow is not None else (row >= 0, np.full(len(row), -1))
         bin_of, indices = np.where(row < 0, -1, row * len(xlines) + column)[core], np.arange(start, stop)
@@ -133,10 +133,11 @@ def _axis(live: Counter[int], every: Counter[int]) -> range:
 
 
 def _links(row: Integers, column: Integers, width: int) -> tuple[Flags, Integers]:
-    """Which traces lie beside the one before or after them; for the rest, the one bin between those two, or −1."""
+    """Which traces are among three in a row that lie side by side; for the rest, the bin between their neighbours."""
     placed = row >= 0
     beside = (np.abs(np.diff(row)) + np.abs(np.diff(column)) == 1) & placed[1:] & placed[:-1]
-    linked, due = np.r_[False, beside] | np.r_[beside, False], np.full(len(row), -1)
+    linked = np.convolve(beside[1:] & beside[:-1], [1, 1, 1])[: len(row)] > 0 if len(row) > 2 else placed
+    due = np.full(len(row), -1)
     rows, columns = np.abs(row[2:] - row[:-2]), np.abs(column[2:] - column[:-2])
     straddled = (rows + columns == 2) & (rows != 1) & placed[2:] & placed[:-2] & ~linked[1:-1]
     due[1:-1] = np.where(straddled, ((row[2:] + row[:-2]) * width + column[2:] + column[:-2]) // 2, -1)

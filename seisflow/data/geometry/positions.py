@@ -12,10 +12,11 @@ from .bins import MapFit
 from .grid import Grid
 from .rulers import Ruler, pair
 from .sample import Sample, share
-from .strays import LONGEST, Flags, isolated, lengths, long_step, out_of_step
+from .strays import LONGEST, Flags, isolated, lengths, long_step, out_of_step, turned_back
 
 _MARGIN = 2 * LONGEST
 _NEAR_ORIGIN = 10  # steps
+_SHORT = 4  # traces
 _SAME_PLACE = 1.5  # steps
 _OFF_THE_GRID = 2.0  # bins
 
@@ -36,11 +37,14 @@ class Judge:
 
     @classmethod
     def of(cls, ruler: Ruler, sample: Sample, witness: Ruler | None = None) -> "Judge":
-        sample = sample.where(~ruler.zeros(sample.headers)[1])
+        zeros = ruler.zeros(sample.headers)[1]
+        sample = sample.where(~zeros)
         points = ruler.points(sample.headers)
         step, relative = long_step(points), ruler.source in ("offset", "spread")
         if points.shape[1] == 1:
-            nearest = 0.0 if relative else float(np.abs(points).min())
+            nearest = float(np.abs(points).min())
+            if relative:  # an offset of 0 is real if it is about as common as the next
+                nearest = 0.0 if 2 * zeros.sum() >= (np.abs(points) == nearest).sum() else np.inf
         else:
             ends = (pair(sample.headers, name[:-1]) for name in ruler.headers[::2])
             nearest = np.inf if ruler.angles else ruler.unit * min(lengths(end).min() for end in ends)
@@ -56,7 +60,7 @@ class Judge:
         blank, half = self.ruler.zeros(headers)
         if not self.origin_is_a_place:
             return half
-        repeated = np.convolve(blank, [1, 1, 1], "full")[1:-1] > 1
+        repeated = np.r_[blank[1:], False][: len(blank)] | np.r_[False, blank[:-1]][: len(blank)]
         return np.asarray(blank & (repeated | headers.dead))
 
     def doubts(self, headers: Headers, points: Floats) -> Flags:
@@ -73,7 +77,7 @@ class Judge:
         found[given[stray]] = True
         if not self.limits:
             given = given[~stray]
-            found[given] = out_of_step(points[given], given)
+            found[given] = out_of_step(points[given], given) | turned_back(points[given], given)
         return found
 
     def chunks(self, data: Traces) -> Iterator[tuple[int, Headers, Floats, Flags]]:
@@ -114,8 +118,11 @@ class Positions:
 
 def along_lines(data: Traces, judge: Judge, bounds: Integers, origin: str) -> Positions:
     """A doubtful place is interpolated between the nearest good ones of its line, or continued from them."""
-    found = [(start + np.flatnonzero(bad), own[bad], some.dead[bad]) for start, some, own, bad in judge.chunks(data)]
-    indices, own, dead = map(np.concatenate, zip(*found, strict=True))
+    found = [
+        (start + np.flatnonzero(bad), own[bad], headers.dead[bad], judge.missing(headers.rows(bad)))
+        for start, headers, own, bad in judge.chunks(data)
+    ]
+    indices, own, dead, blank = map(np.concatenate, zip(*found, strict=True))
     if not len(indices):
         return Positions(origin, judge.ruler)
     line = np.searchsorted(bounds, indices, "right") - 1
@@ -131,8 +138,9 @@ def along_lines(data: Traces, judge: Judge, bounds: Integers, origin: str) -> Po
     has_two = has_one & (other >= first) & (other < end)
     pace = np.where(has_two[:, None], (far - near) / (other - one)[:, None], plain)
     places = near * has_one[:, None] + pace * (indices - np.where(has_one, one, first))[:, None]
-    moved = lengths(places - own) > _SAME_PLACE * judge.step
-    mended = moved | dead
+    # A short gather, as at the end of a line, has too few traces to show up a stray.
+    moved = (lengths(places - own) > _SAME_PLACE * judge.step) & ((end - first > _SHORT) | blank)
+    mended = moved | (dead & blank)
     return Positions(origin, judge.ruler, (), indices[mended], places[mended], indices[moved & ~dead])
 
 

@@ -43,12 +43,22 @@ def isolated(points: Floats, numbers: Integers, step: float) -> Flags:
         close = lengths(points[lag:] - points[:-lag]) <= (numbers[lag:] - numbers[:-lag] + _SLACK) * step
         near[lag:] += close
         near[:-lag] += close
-    steps = lengths(np.diff(points, axis=0))
     found = near < 2
-    # One that lies on the way from the last to the next is merely between two gaps.
-    found[1:-1] &= steps[:-1] + steps[1:] > 1.2 * lengths(points[2:] - points[:-2])
+    alone, others = np.flatnonzero(found), np.flatnonzero(~found)
+    if len(alone) and len(others):
+        # One that lies on the way from the last to the next is merely between two gaps.
+        place = np.searchsorted(others, alone)
+        last, coming = points[others[np.maximum(place - 1, 0)]], points[others[np.minimum(place, len(others) - 1)]]
+        found[alone] = lengths(points[alone] - last) + lengths(coming - points[alone]) > 1.2 * lengths(coming - last)
+    found[others] = _excursions(points[others], numbers[others], step)
+    return found
+
+
+def _excursions(points: Floats, numbers: Integers, step: float) -> Flags:
+    """Short runs of points that lie far off, after which the others go on from where they were."""
+    found, steps = np.zeros(len(points), bool), lengths(np.diff(points, axis=0))
     jumps = np.flatnonzero(steps > (np.diff(numbers) + _SLACK) * step)
-    for length in range(3, LONGEST + 1):
+    for length in range(1, LONGEST + 1) if len(jumps) > 1 else ():
         out = jumps[np.isin(jumps + length, jumps)]
         allowed = (numbers[out + length + 1] - numbers[out] + _SLACK) * step
         returns = (lengths(points[out + length + 1] - points[out]) <= allowed) & (steps[out] > 3 * allowed)
@@ -71,17 +81,52 @@ def out_of_step(points: Floats, numbers: Integers) -> Flags:
     return found
 
 
+def turned_back(points: Floats, numbers: Integers) -> Flags:
+    """Where nearly all points advance evenly, the one or two that neither follow the last run nor lead to the next."""
+    found = np.zeros(len(points), bool)
+    paces = np.diff(points, axis=0) / np.diff(numbers)[:, None]
+    if len(points) < 2 * LONGEST or not (usual := np.median(paces, axis=0)).any():
+        return found
+    even = lengths(paces - usual) < 0.25 * lengths(usual)
+    starts = np.r_[0, 1 + np.flatnonzero(~even)]
+    sizes = np.diff(starts, append=len(points))
+    short, long = np.flatnonzero(sizes <= 2), np.flatnonzero(sizes > 2)
+    if even.mean() < 0.75 or not len(short):
+        return found
+    place = np.searchsorted(long, short)
+    last, coming = long[np.maximum(place - 1, 0)], long[np.minimum(place, len(long) - 1)]
+    ends = starts + sizes - 1
+    follows = (last < short) & ((points[starts[short]] - points[ends[last]]) @ usual >= 0)
+    leads = (coming > short) & ((points[starts[coming]] - points[ends[short]]) @ usual >= 0)
+    # Within a run, a point must do both. Where a new run starts, either will do.
+    goes_on = (last < short) & (coming > short) & ((points[starts[coming]] - points[ends[last]]) @ usual > 0)
+    back = short[np.where(goes_on, ~(follows & leads), ~(follows | leads))]
+    found[starts[back]] = found[ends[back]] = True
+    return found
+
+
 def usual_size(sizes: Integers, share: float = 0.5) -> int:
     """The size of the run that the middle trace would be in, if the runs were in order of size."""
     ordered = np.sort(sizes)
     return int(ordered[np.searchsorted(np.cumsum(ordered), share * ordered.sum())])
 
 
+def _rejoined(values: NDArray[Any], sizes: Integers) -> Integers:
+    """The size of each run, with that of a like one from which only a few traces part it."""
+    ends, joined = np.cumsum(sizes), sizes.copy()
+    for lag in range(2, min(_REACH + 2, len(sizes))):
+        between = ends[lag - 1 : -1] - ends[:-lag]
+        alike = (values[lag:] == values[:-lag]) & (between <= LONGEST) & (2 * between < sizes[lag:] + sizes[:-lag])
+        joined[lag:] += alike * sizes[:-lag]
+        joined[:-lag] += alike * sizes[lag:]
+    return joined
+
+
 def stray_runs(values: NDArray[Any], sizes: Integers, dead: Flags) -> Flags:
     """Among runs of traces that share a number, the short or dead ones whose number is out of sequence."""
     if dead.all():
         return np.zeros(len(values), bool)
-    small = sizes <= min(usual_size(sizes[~dead]) // 2, LONGEST)
+    small = _rejoined(values, sizes) <= min(usual_size(sizes[~dead]) // 2, LONGEST)
     solid, suspects = np.flatnonzero(~(small | dead)), np.flatnonzero(small | dead)
     found: Flags = dead & (values == 0) & values[solid].all()
     if not small.any() and (sizes[solid] == 1).all():
@@ -99,6 +144,8 @@ def stray_runs(values: NDArray[Any], sizes: Integers, dead: Flags) -> Flags:
     strict |= (own == 0) & (np.minimum(np.abs(suspects - last), np.abs(suspects - coming)) == 1)
     between = (np.minimum(before, after) <= own) & (own <= np.maximum(before, after))
     found[suspects] |= ~between & (strict | ~near)
+    if (moves >= 0).all() or (moves <= 0).all():  # no number comes back, so one that does is a stray
+        found[suspects] |= ~between & np.isin(own, values[solid])
     kept = np.flatnonzero(~found)
     left, middle, right = kept[:-2], kept[1:-1], kept[2:]
     inside = (values[left] == values[right]) & (values[middle] != values[left])

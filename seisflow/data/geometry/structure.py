@@ -14,7 +14,8 @@ from .strays import Flags, lengths
 
 BIN = ("iline", "xline")
 
-_GATHER_KEYS = (("fldr",), ("ep",), ("cdp",), BIN, ("sx", "sy"), ("gx", "gy"))
+_PLACES = (("sx", "sy"), ("gx", "gy"))
+_GATHER_KEYS = (("fldr",), ("ep",), ("cdp",), BIN, *_PLACES)
 _SHORT_SPREAD = 12  # traces
 
 
@@ -26,14 +27,17 @@ class Structure:
     keys: tuple[str, ...]
     evidence: str
     prestack: bool = False
-    doubt: str = ""
 
 
 def structure_of(sample: Sample, sorting: int, bins: Bins | None, place: Candidate | None) -> Structure:
     if not bins and _is_vsp(sample):
         return Structure("vsp", _vsp_keys(sample), "the receivers go down in gelev, and hardly move across")
     gathers, stale = gathers_of(sample, place), ""
-    if gathers and not (stale := _why_stacked(sample, gathers, sorting, bins, place)):
+    if (
+        gathers
+        and (gathers.prestack or not bins)
+        and not (stale := _why_stacked(sample, gathers, sorting, bins, place))
+    ):
         return gathers
     if bins:
         order = () if bins.slow is None else (BIN[bins.slow],)
@@ -109,8 +113,11 @@ def gathers_of(sample: Sample, place: Candidate | None) -> Structure | None:
     leaps, scores = _leaps(moves), {}
     for keys in _GATHER_KEYS:
         new = sample.changes(*keys)
-        usable = keys != BIN or max(np.abs(sample[key]).max() for key in BIN) < LARGEST_NUMBER
-        if usable and sample.varies(*keys) and share(new) <= 0.5 and share(moves[~new] != 0) > 0.1:
+        if keys == BIN and max(np.abs(sample[key]).max() for key in BIN) >= LARGEST_NUMBER:
+            continue
+        if keys in _PLACES and not _is_spread(moves):  # a boat's position may just be fixed now and then
+            continue
+        if sample.varies(*keys) and share(new) <= 0.5 and share(moves[~new] != 0) > 0.1:
             scores[keys] = round(2 * (new & leaps).sum() / max(1, new.sum() + leaps.sum()), 2)
     if scores:
         keys = max(scores, key=lambda keys: scores[keys])  # the header that changes where the offsets start again
@@ -134,26 +141,42 @@ def _records(sample: Sample) -> Structure | None:
 
 
 def _why_stacked(sample: Sample, gathers: Structure, sorting: int, bins: Bins | None, place: Candidate | None) -> str:
-    """Stacks often keep the shot numbers and offsets of one trace of each gather. True gathers share their CDPs."""
-    numbers = sample["cdp"][sample["cdp"] != 0]
-    if not bins and not (sample.counts_by("cdp") and len(np.unique(numbers)) > 0.95 * len(numbers) > 0):
+    """Stacks often keep the shot numbers and offsets of one trace of each gather. Empty if these are true gathers."""
+    if not (bins or _one_to_a_place(sample, place)):
         return ""
     offsets = _offsets(sample)
     moves = sample.differences(sample["tracf"] if offsets is None else offsets)
     new = sample.changes(*gathers.keys) if gathers.keys else _leaps(moves) & (moves * np.median(moves) < 0)
-    if sorting == STACKED and (new.any() or sample.varies("sx", "sy") or not sample.varies("gx", "gy")):
+    one_shot = not new.any() and not sample.varies("sx", "sy") and sample.varies("gx", "gy")
+    steps = lengths(sample.steps(place.ruler.points(sample.headers))) if place else None
+    short = not gathers.prestack or share(new) > 1 / _SHORT_SPREAD
+    if sorting == STACKED and not one_shot:
         reason = "the binary header says that it is a stack"
     elif gathers.prestack and not _is_spread(moves) and (bins or new.any()):
         reason = "they are not those of a spread"
-    elif place and new.any() and 1 / share(new) < (_SHORT_SPREAD if gathers.prestack else np.inf):
-        steps = lengths(sample.steps(place.ruler.points(sample.headers)))
-        on_a_grid = bins is not None and place.fit is not None and not gathers.prestack
-        if not on_a_grid and np.median(steps[new]) > 2 * np.median(steps):
-            return ""
+    elif steps is not None and new.any() and short and np.median(steps[new]) <= 2 * np.median(steps):
         reason = "the coordinates run on across them"
+    elif not new.any() and _is_stack_with_offsets(sample):
+        reason = "each source is at its receiver"
     else:
         return ""
     return f"; {'offsets' if gathers.prestack else 'shot numbers'} are taken as left over from a stack, since {reason}"
+
+
+def _one_to_a_place(sample: Sample, place: Candidate | None) -> bool:
+    """True gathers share their CDPs, and their midpoints stand still or go over the same ground again."""
+    numbers = sample["cdp"][sample["cdp"] != 0]
+    if sample.counts_by("cdp") and len(np.unique(numbers)) > 0.95 * len(numbers):
+        return True
+    if place is None or place.coarse or (sample.varies("cdp") and sample.rate("cdp") < 0.25):
+        return False
+    moves = sample.differences(place.ruler.points(sample.headers))
+    return bool(share(moves @ moves.sum(axis=0) > 0) > 0.8 and lengths(moves.sum(axis=0)) > 0.8 * lengths(moves).sum())
+
+
+def _is_stack_with_offsets(sample: Sample) -> bool:
+    source, receiver = pair(sample.headers, "s"), pair(sample.headers, "g")
+    return sample.varies("sx", "sy") and share((source == receiver).all(axis=1)) > 0.9
 
 
 def _numbered_lines(sample: Sample) -> tuple[str, ...]:
