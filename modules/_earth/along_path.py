@@ -2,20 +2,22 @@
 
 import numpy as np
 
-from seisflow.authoring import Floats, Integers, Samples, Traces, coordinate_source, coordinates
+from seisflow.authoring import Floats, Integers, Positions, Samples, Traces, find_positions
 
 _BLENDED = 4  # traces at each time
 _SLACK = 300.0  # metres round the path within which traces are looked for
 
 
-def places(data: Traces, start: int, stop: int) -> Floats | None:
-    """East and north of some traces in metres, if the data have coordinates on a map."""
-    source = coordinate_source(data.read_headers(0, min(len(data), 1024)))
-    points = coordinates(data.read_headers(start, stop), data.meta, source) if source else None
-    return None if points is None or points[:, 2].any() else points[:, :2]
+def on_a_map(data: Traces) -> Positions | None:
+    """Where the traces are, if that is known as east and north."""
+    positions = find_positions(data)
+    if positions is None or positions.ruler is None:
+        return None
+    point = positions.at(data.read_headers(0, 1), np.zeros(1, np.int64))[0]
+    return positions if len(point) == 3 and not point[2] else None
 
 
-def along_path(data: Traces, path: Floats) -> tuple[Samples, Integers, Floats] | None:
+def along_path(data: Traces, positions: Positions, path: Floats) -> tuple[Samples, Integers, Floats] | None:
     """The trace at a place for each sample, the nearest trace to each place, and how far away that is.
 
     Each sample is a blend of the nearest live traces, whose weights fall to zero at the distance of the next
@@ -23,7 +25,7 @@ def along_path(data: Traces, path: Floats) -> tuple[Samples, Integers, Floats] |
     """
     from scipy.spatial import KDTree
 
-    indices, points = _near(data, path)
+    indices, points = _near(data, positions, path)
     if not len(indices):
         return None
     count = min(_BLENDED + 1, len(indices))
@@ -39,14 +41,14 @@ def along_path(data: Traces, path: Floats) -> tuple[Samples, Integers, Floats] |
     return trace.astype(np.float32), indices[nearest[:, 0]], distances[:, 0]
 
 
-def _near(data: Traces, path: Floats) -> tuple[Integers, Floats]:
+def _near(data: Traces, positions: Positions, path: Floats) -> tuple[Integers, Floats]:
     """The live traces in a box round the path, and their places."""
     low, high = path.min(axis=0) - _SLACK, path.max(axis=0) + _SLACK
-    indices, points, first = [np.empty(0, np.int64)], [np.empty((0, 2))], 0
+    indices, points, first = [], [], 0
     for headers in data.header_chunks():
-        if (here := places(data, first, first + len(headers))) is not None:
-            inside = np.flatnonzero(((here >= low) & (here <= high)).all(axis=1) & ~headers.dead)
-            indices.append(first + inside)
-            points.append(here[inside])
+        here = positions.at(headers, first + np.arange(len(headers)))[:, :2]
+        inside = np.flatnonzero(((here >= low) & (here <= high)).all(axis=1) & ~headers.dead)
+        indices.append(first + inside)
+        points.append(here[inside])
         first += len(headers)
     return np.concatenate(indices), np.concatenate(points)

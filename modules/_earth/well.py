@@ -10,7 +10,7 @@ from seisflow.authoring import Axes, Floats, Headers, InputError, Samples, Trace
 
 from .._numerics.sinc import REACH, windowed_sinc
 from .._numerics.spectra import mean_power, smoothed, transform_length
-from .along_path import along_path, places
+from .along_path import along_path, on_a_map
 
 At = dict[str, float]
 """Header values that pick a trace, such as {"iline": 362, "xline": 336}."""
@@ -73,7 +73,7 @@ def _followed(site: Site, data: Traces, wellhead: Mapping[str, float], warn: Cal
     moves = np.column_stack([np.interp(times, site.path["time"], site.path[way]) for way in ("east", "north")])
     if (reach := np.linalg.norm(moves, axis=1).max()) < _UPRIGHT:
         return None
-    if places(data, 0, 1) is None:
+    if (positions := on_a_map(data)) is None:
         warn(
             f"the well goes {reach:.0f} m from its wellhead, but the traces have no map coordinates to follow it by, "
             "so the one trace at `at` is used"
@@ -83,9 +83,9 @@ def _followed(site: Site, data: Traces, wellhead: Mapping[str, float], warn: Cal
         origin = np.array([wellhead["cdpx"], wellhead["cdpy"]]) * data.meta.metres_per_unit
     else:
         index = trace_at(data, wellhead)
-        origin = np.ravel(np.asarray(places(data, index, index + 1), np.float64))
+        origin = positions.at(data.read_headers(index, index + 1), np.array([index]))[0, :2]
     logged = extent(site.impedance)
-    if logged.start == logged.stop or (found := along_path(data, origin + moves)) is None:
+    if logged.start == logged.stop or (found := along_path(data, positions, origin + moves)) is None:
         return None
     trace, nearest, distances = found
     if (furthest := distances[logged].max()) > _FURTHEST:

@@ -66,10 +66,8 @@ def draw_ties(
 
 def _measures(site: Site) -> list[str]:
     """Depth along the hole, and one vertical depth if that is not the same."""
-    if "md" not in site.path:
-        return []
-    vertical = [name for name in ("tvdss", "tvd") if name in site.path]
-    return ["md", *(name for name in vertical[:1] if site.path[name] != site.path["md"])]
+    vertical = [name for name in ("tvdss", "tvd") if name in site.path and site.path[name] != site.path.get("md")]
+    return ["md"] * ("md" in site.path) + vertical[:1]
 
 
 def _draw_depths(panel: "Panel", site: Site, tie: Tie, limits: tuple[float, float]) -> None:

@@ -69,8 +69,7 @@ class Checkshots:
 
     def on(self, path: Trajectory) -> tuple[Floats, Floats]:
         """Rising depths down a well's path, and their times. A repeated level is averaged."""
-        usable = [name for name in ("md", "tvdss", "tvd") if name in self.depths]
-        measure = next((name for name in usable if name in ("md", *path.levels)), usable[0])
+        measure = path.best_of(self.depths)
         stated, rows, level = np.unique(self.depths[measure], return_index=True, return_inverse=True)
         times, depths = np.bincount(level, self.times) / np.bincount(level), path.below(stated, measure, "checkshots")
         kept = descending(depths)

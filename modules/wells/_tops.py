@@ -29,7 +29,7 @@ def read_tops(file: Path, columns: Columns | None, well: str, unit: str, path: T
     table = of_one_well(table, well)
     if len(table) > MAX_TOPS:
         raise InputError(f"{file} has {len(table)} tops for one well; the limit is {MAX_TOPS}", "tops")
-    measure = next(name for name in ("md", "tvd", "tvdss") if name in table)
+    measure = path.best_of(table.columns)
     depths = table.metres(measure, "ft" if unit == "ft" else "m")
     if measure == "tvdss" and np.median(depths) < 0:
         depths = -depths

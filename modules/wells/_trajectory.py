@@ -1,7 +1,7 @@
 """A well's path: its vertical depth, and its way east and north, at each depth along the hole."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Self
@@ -11,7 +11,7 @@ import numpy as np
 from seisflow.authoring import Columns, Floats, InputError, Table, read_table
 
 from ._las import FOOT, METRES, Curve, Logs
-from ._well_tables import MD, TVD, TVDSS, WELL, Measure, of_one_well
+from ._well_tables import MD, TVD, TVDSS, WELL, of_one_well
 
 LONGEST = 20_000.0  # metres of hole
 _STEP = 1.0  # metres between the points of an arc
@@ -31,11 +31,24 @@ class Trajectory:
     source: str
     east: Floats | None = None
     north: Floats | None = None
+    has_md: bool = True
 
     @classmethod
-    def vertical(cls, measure: Measure = "tvd") -> Self:
+    def vertical(cls) -> Self:
         ends = np.array([0, LONGEST])
-        return cls(ends, ends, {measure: 0.0}, "")
+        return cls(ends, ends, {"tvd": 0.0}, "")
+
+    @classmethod
+    def of_index(cls, index: Curve) -> Self:
+        """For logs that go by vertical depth, which then stands for `md` too."""
+        levels = {"tvdss" if is_subsea(index) else "tvd": 0.0}
+        return replace(cls.vertical(), levels=levels, source=f"curve {index.name}", has_md=False)
+
+    def best_of(self, measures: Collection[str]) -> str:
+        """The surest of a table's measures of depth, for placing its rows on this path."""
+        order = ("md", "tvdss", "tvd") if self.has_md else ("tvdss", "tvd", "md")
+        given = [name for name in order if name in measures]
+        return next((name for name in given if name in ("md", *self.levels)), given[0])
 
     def with_datum(self, datum: float | None) -> Self:
         """`datum` is the height above sea level of the zero of `md` and `tvd`."""

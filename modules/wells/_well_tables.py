@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import replace
-from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,9 +10,7 @@ from seisflow.authoring import Floats, InputError, Table
 
 from ._las import NULLS
 
-Measure = Literal["md", "tvd", "tvdss"]
-"""Along the hole; straight down from the same datum; or straight down from sea level."""
-
+# Along the hole; straight down from the same datum; and straight down from sea level.
 MD = "md|measured depth|depth md|md rkb|md kb|md rt|depth|dept|top depth|top md"
 TVD = "tvd|true vertical depth|vertical depth|depth tvd|tvd rkb|tvd kb|tvd rt"
 TVDSS = "tvdss|tvd msl|tvd subsea|depth tvdss|subsea|subsea depth|sstvd|z"

@@ -27,7 +27,7 @@ from .._earth.well import At, resampled
 from ._las import FOOT, METRES, Curve, Kind, Logs
 from ._time_depth import Checkshots, calibrated, descending, sonic_times
 from ._tops import read_tops, tops_in
-from ._trajectory import Trajectory, from_curve, from_inclinometry, is_subsea, read_survey
+from ._trajectory import Trajectory, from_curve, from_inclinometry, read_survey
 
 # Fixed, so that checking a flow need not read the logs.
 AXES = Axes(20_001, 0.0005)
@@ -187,19 +187,18 @@ class Well(Module):
         return depths, rows
 
     def _trajectory(self, step: Step, logs: Logs, index: Curve, shots: Checkshots | None, name: str) -> Trajectory:
-        """From the first of these that there is: the survey, the file's, a TVD curve, the checkshots' own depths."""
-        path = None
         if "TVD" in index.name:
             if self.deviation:
                 raise InputError(f"a survey goes by depth along the hole, and the logs go by {index.name}", "depth")
-            path = Trajectory.vertical("tvdss" if is_subsea(index) else "tvd")
+            path = Trajectory.of_index(index)
         elif self.deviation:
             path = read_survey(self.deviation.path, self.deviation_columns, name, index.unit, step.warn)
         elif self.tvd == "auto":
-            path = from_inclinometry(logs)
-        if not path and self.tvd and (curve := logs.find(self.tvd, _VERTICAL, "tvd")):
-            path = from_curve(index.converted(METRES, "depth"), curve)
-        path = path or (shots.trajectory() if shots and self.tvd else None) or Trajectory.vertical()
+            path = _found_path(step, logs, index, shots)
+        elif self.tvd:
+            path = from_curve(index.converted(METRES, "depth"), logs.curve(self.tvd, "tvd"))
+        else:
+            path = Trajectory.vertical()
         if self.datum is not None:
             return replace(path, levels=dict([min(path.levels.items())])).with_datum(self.datum)
         return path.with_datum(shots.datum if shots else None).with_datum(logs.datum)
@@ -242,6 +241,23 @@ class Well(Module):
         return times
 
 
+def _found_path(step: Step, logs: Logs, index: Curve, shots: Checkshots | None) -> Trajectory:
+    """From the first that is sound of the file's own survey, a TVD curve, and the checkshots' depths."""
+    md = index.converted(METRES, "depth")
+
+    def from_logs() -> Trajectory | None:
+        curve = logs.find("auto", _VERTICAL, "tvd")
+        return from_curve(md, curve) if curve else None
+
+    for source in (lambda: from_inclinometry(logs), from_logs, *([shots.trajectory] if shots else [])):
+        try:
+            if path := source():
+                return path
+        except InputError as error:
+            step.warn(f"vertical depths were passed over: {error}")
+    return Trajectory.vertical()
+
+
 def _going_down(step: Step, path: Trajectory, depths: Floats) -> NDArray[np.bool_]:
     """Which depths along the hole are in rock that it has not met before."""
     if path.source != "the checkshots" and (beyond := depths[-1] - path.md[-1]) > _BEYOND_THE_SURVEY:
@@ -270,7 +286,8 @@ def _by_time(path: Trajectory, depths: Floats, times: Floats) -> dict[str, list[
     """The path over the logs, as `Borehole` takes it up."""
     moments = np.linspace(times[0], times[-1], min(2 + int(np.ptp(times) / _PATH_STEP), 2500))
     md = np.interp(moments, times, depths)
-    columns = {"md": md} | {name: path.below(md, "md") + level for name, level in path.levels.items()}
+    columns = {"md": md} if path.has_md else {}
+    columns |= {name: path.below(md, "md") + level for name, level in path.levels.items()}
     if path.east is not None and path.north is not None:
         columns |= {"east": path.along(md, path.east), "north": path.along(md, path.north)}
     return {"time": moments.round(6).tolist()} | {name: values.round(2).tolist() for name, values in columns.items()}

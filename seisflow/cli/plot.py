@@ -45,7 +45,7 @@ def command(
 
     # The suffix of a file such as shot.16 is part of its name.
     stem = files[0].stem if files[0].suffix[1:2].isalpha() else files[0].name
-    path = output or Path(f"{stem}.png")
+    path = output or Path("stdin.png" if stem == "-" else f"{stem}.png")
     names = [file.name for file in files]
     labels = names if len(set(names)) == len(names) else [str(file) for file in files]
     labels = [f"{label}, AGC {agc}" if agc else label for label in labels]

@@ -73,6 +73,7 @@ def about(done):
         (las(TVDSS=TVD - 25), {"checkshots": "tvd,twt\n1100,1.1\n", "datum": 25}),
         (las(index="TVD.M", depths=TVD), {}),
         (las(TVD=TVD), {"depth": "TVD", "checkshots": "1100 1.1\n"}),
+        (las(TVD=TVD), {"depth": "TVD", "checkshots": "md,tvd,twt\n1200,1100,1.1\n"}),
         (las(), {"deviation": SURVEY}),
         (las(), {"deviation": "md,tvd\n0,0\n1000,1000\n1400,1200\n"}),
         (
@@ -118,6 +119,11 @@ def test_tops_get_their_times(well, logs, params, name):
     assert about(well(logs, **params))["tops"] == [[name, pytest.approx(1.1, abs=1e-4)]]
 
 
+def test_a_curve_of_junk_is_passed_over_with_a_warning(well):
+    step = well(las(TVD=0 * TVD)).steps["w"]
+    assert ("curve TVD must give" in step.warnings[0], step.notes["logged"][-7:]) == (True, "1.400 s")
+
+
 def test_a_level_stretch_of_hole_is_left_out(well):
     done = well(las(TVD=np.minimum(TVD, 1100)))
     assert "200 m of hole, from 1202 m, is level" in done.steps["w"].warnings[0]
@@ -133,7 +139,7 @@ def test_a_level_stretch_of_hole_is_left_out(well):
         (las(), {"deviation": "0 0 0\n1400 2 0\n900 3 0\n"}, "line 3: the depth is 900 m; depths must rise"),
         (las(), {"deviation": "0 0\n1400 1200\n"}, "depth, inclination and azimuth, or be numbered"),
         (las(), {"deviation": "md,dogleg\n0,0\n"}, "needs a column of inclination or of TVD"),
-        (las(TVD=TVD / 0.3048), {}, "goes down 656 m in a length of 400 m"),
+        (las(TVD=TVD / 0.3048), {"tvd": "TVD"}, "goes down 656 m in a length of 400 m"),
         (las(), {"tops": "name,colour\nA,red\n"}, "needs a column of depths"),
     ],
     ids=lambda _: "",
