@@ -187,7 +187,7 @@ Distance = Annotated[
 ]
 Velocity = Annotated[
     float,
-    BeforeValidator(_converter("velocity", {"m/s": "1", "km/s": "1e3", "ft/s": "0.3048"})),
+    BeforeValidator(_converter("velocity", {"m/s": "1", "km/s": "1e3", "ft/s": "0.3048", "m/ns": "1e9"})),
     _schema("m/s"),
 ]
 Decibels = Annotated[float, BeforeValidator(_converter("level", {"dB": "1"})), _schema("dB")]

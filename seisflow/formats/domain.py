@@ -28,7 +28,7 @@ _CARDS = {
 }
 _WIDTH = 80
 _WHOLE_UNITS = 50e-6  # a depth interval field of no more than this counts metres or feet, not thousandths
-_NOT_KILOMETRES = 0.25  # nor is an RSF or HDF5 interval of this much in km
+NOT_KILOMETRES = 0.25  # a depth interval of this much, with no unit, is in metres or feet
 
 _LENGTH = r"(?:m|ft|feet|met(?:er|re)s?)\b(?!/)"
 _SAMPLING = r"\bsampl\w* ?(?:interval|int|rate|increment|step)\b[ .:=]{0,20}"
@@ -81,7 +81,7 @@ def in_domain(data: Traces, path: Path, overrides: Overrides, warn: Warn, seismi
     dt = overrides.dt or _rounded(data.dt * scale)
     if depth_unit and not (own or overrides.dt):  # the file's number has no unit, so its size must tell
         stated = data.dt * 1e6 if seismic_headers else data.dt
-        if data.dt <= _WHOLE_UNITS if seismic_headers else data.dt >= _NOT_KILOMETRES:
+        if data.dt <= _WHOLE_UNITS if seismic_headers else data.dt >= NOT_KILOMETRES:
             dt = _rounded(stated * _SCALES[unit] / 1e3)
             scale = scale if seismic_headers else _SCALES[unit] / 1e3
             warn(f"the sample interval of {path.name} is taken to be {stated:g} {unit}; set dt if it is not")

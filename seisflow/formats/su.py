@@ -1,11 +1,15 @@
 """Reading Seismic Unix files: SEG-Y's traces with no file headers, in either byte order."""
 
+import struct
+from dataclasses import replace
+
 import numpy as np
 
 from ..data.axes import Meta
 from ..data.headers import FIELDS
 from ..errors import InputError
 from .byte_order import su_trace_order
+from .domain import NOT_KILOMETRES
 from .layout import SAMPLED, Layout, Source, choose, field
 from .overrides import ORDERS, Overrides, Warn
 from .records import Records, moved_fields
@@ -65,9 +69,21 @@ def open_su(source: Source, overrides: Overrides, warn: Warn, thorough: bool) ->
     turn = None if layout.order == ">" else su_trace_order(moved)
     if turn is not None and _has_big_endian_tail(layout):
         turn[_TAIL:] = np.arange(_TAIL, 240)
-    data = Records(layout, form, Meta(), overrides, warn, thorough, turn)
+    data = Records(layout, form, Meta(), _with_depth_axis(layout, overrides), warn, thorough, turn)
     _check_code(source, data.codes.most_common(1)[0][0], overrides, warn)
     return data
+
+
+def _with_depth_axis(layout: Layout, overrides: Overrides) -> Overrides:
+    """SU's migrations put the depth axis in `d1` and `f1`, in metres or km, and leave the `dt` of their input."""
+    if overrides.domain != "depth" or overrides.dt or not layout.count:
+        return overrides
+    first = layout.headers(0, 1)
+    step, start = (float(f"{value:.7g}") for value in struct.unpack_from(layout.order + "2f", first.tobytes(), _TAIL))
+    if field(first, "trid", layout.order)[0] != _DEPTH or not (1e-4 < step < 1e4 and abs(start) < 1e6):
+        return overrides
+    per_km = 1e3 if step >= NOT_KILOMETRES else 1
+    return replace(overrides, dt=step / per_km, t0=start / per_km if overrides.t0 is None else overrides.t0)
 
 
 def _check_code(source: Source, code: int, overrides: Overrides, warn: Warn) -> None:

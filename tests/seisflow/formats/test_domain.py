@@ -7,7 +7,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
-from made_files import packed_rsf, put, segy, text_block
+from made_files import packed_rsf, put, records, segy, text_block
 
 import seisflow
 from seisflow import InputError
@@ -70,6 +70,20 @@ def test_an_interval_in_whole_metres_is_told_by_its_size(tmp_path):
     for path in (made(tmp_path, 10, delrt=40), put(tmp_path, packed_rsf(TRACES, "d1=10 o1=40"), "a.rsf")):
         with pytest.warns(UserWarning, match="taken to be 10 m"):
             assert seisflow.open(path, domain="depth").times[:2] == pytest.approx([40, 50])
+
+
+@pytest.mark.parametrize(("step", "start"), [(12.5, 100), (0.0125, 0.1)])
+def test_the_depth_axis_of_an_su_migration_is_in_d1(tmp_path, step, start):
+    content = records(TRACES, "<", at={(29, "h"): 130, (181, "f"): step, (185, "f"): start})
+    assert seisflow.open(put(tmp_path, content, "a.su"), domain="depth").times[:2] == pytest.approx([100, 112.5])
+
+
+@pytest.mark.parametrize(("dt", "start", "t0"), [("100ps", "2.5ns", 2.5e-9), ("10 ft", "250 ft", 76.2)])
+def test_a_later_start_is_written_in_the_files_own_unit(tmp_path, run_steps, dt, start, t0):
+    steps = {"raw": {"module": "read", "path": str(made(tmp_path, 100)), "dt": dt}}
+    steps["part"] = {"module": "select", "window": [start, "200 samples"]}
+    run_steps(steps | {"out": {"module": "write", "path": "a.sgy"}})
+    assert seisflow.open("a.sgy").t0 == pytest.approx(t0, rel=1e-9, abs=0)
 
 
 def test_rsf_and_xarray_carry_the_unit(tmp_path):

@@ -20,6 +20,7 @@ def test_opens_whole_and_replays(name, tmp_path):
     result = seisflow.open(FOLDER / name)
     np.testing.assert_allclose(result.traces[:], SHARP, rtol=1e-6)
     assert (result.dt, result.t0, result.headers["cdp"].tolist()) == (0.002, 0.1, [101, 102, 103])
+    assert result.domain == "time"
     assert result.history["steps"]["sharp"]["params"] == {"window": "8 samples", "power": 2, "step": "1 sample"}
     assert "sharp = vre(raw)" in invoke("history", FOLDER / name).stdout
     invoke("replay", FOLDER / name, "--into", tmp_path)
@@ -28,6 +29,13 @@ def test_opens_whole_and_replays(name, tmp_path):
 
 def test_extra_headers():
     assert seisflow.open(FOLDER / "result.h5").headers["pick"].tolist() == [0.25, 0.5, 0.75]
+
+
+def test_version_2_is_version_1_with_a_depth_unit(tmp_path):
+    with h5py.File(shutil.copy(FOLDER / "result.h5", tmp_path), "r+") as file:
+        file.attrs.update(format_version=2, depth_unit="m")
+    result = seisflow.open(tmp_path / "result.h5")
+    assert (result.domain, result.dt, result.t0) == ("depth", 2, 100)
 
 
 def test_a_newer_version_is_refused(tmp_path):
