@@ -1,6 +1,5 @@
 """The logarithmic time-frequency transform."""
 
-from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
@@ -54,48 +53,37 @@ class LogStft(Module):
     )
 
     def check(self, step: Outline) -> None:
-        self._frames(step.input.n_samples, step.input.dt)
+        self._lengths(step.input.n_samples, step.input.dt)
 
     def run(self, step: Step) -> Traces:
-        frames = self._frames(step.input.axes.n_samples, step.input.dt)
-        if self.window is not None:
-            step.note("frames", f"{2 * frames.half + 1} samples, every {frames.hop}")
-        return each_trace(step.input, lambda block: _log_stft(block.samples, frames, self.floor))
+        half, hop = self._lengths(step.input.axes.n_samples, step.input.dt)
+        if half:
+            step.note("frames", f"{2 * half + 1} samples, every {hop}")
+        return each_trace(step.input, lambda block: _log_stft(block.samples, half, hop, self.floor))
 
-    def _frames(self, n_samples: int, dt: float) -> "_Frames":
-        window = self.window.samples(dt) if isinstance(self.window, Duration) else self.window
-        return _Frames.choose(n_samples, window, self.hop.samples(dt, "hop") if self.hop else None)
-
-
-@dataclass(frozen=True)
-class _Frames:
-    """`half` is 0 for one transform of the whole trace."""
-
-    half: int
-    hop: int
-
-    @classmethod
-    def choose(cls, n_samples: int, window: int | Literal["auto"] | None, hop: int | None) -> "_Frames":
-        if window is None:
+    def _lengths(self, n_samples: int, dt: float) -> tuple[int, int]:
+        """Half a frame, which is 0 for one transform of the whole trace, and the hop."""
+        hop = self.hop.samples(dt, "hop") if self.hop else None
+        if self.window is None:
             if hop is not None:
                 raise InputError("there is no hop with window: none, which is one transform of the trace", "hop")
-            return cls(0, n_samples)
-        length = n_samples // 4 if window == "auto" else int(window)
+            return 0, n_samples
+        length = self.window.samples(dt) if isinstance(self.window, Duration) else n_samples // 4
         if not _SHORTEST <= length <= n_samples:
             raise InputError(
                 f"a window of {length} samples must be from {_SHORTEST} to the traces' length, {n_samples}", "window"
             )
         if hop is not None and hop > length // 2:
             raise InputError(f"a hop of {hop} samples is more than half the window, which has {length}", "hop")
-        return cls(length // 2, int(hop or max(1, length // 16)))
+        return length // 2, hop or max(1, length // 16)
 
 
-def _log_stft(samples: Samples, frames: _Frames, floor: float | None) -> Samples:
+def _log_stft(samples: Samples, half: int, hop: int, floor: float | None) -> Samples:
     from scipy.fft import irfft, rfft
 
     from ._log_stft_kernel import cut, overlap_add, take_logarithms
 
-    n, half, hop = samples.shape[1], frames.half, frames.hop
+    n = samples.shape[1]
     level = LOWEST_FLOOR if floor is None else floor
     real: Any = np.float32 if level >= _SINGLE_PRECISION_FLOOR else np.float64
     taper = (gaussian_taper(half) if half else np.ones(n)).astype(real)
