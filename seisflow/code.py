@@ -30,6 +30,10 @@ _STATEMENT = re.compile(rb"^ *(from [.\w]+ import (?:\([^)]*\)|\w+(?: as \w+)?(?
 
 def code_files(file: Path, package: str = "") -> dict[Path, str]:
     """A file of a package and all that its import statements lead to, each with its module's name."""
+    return (_own_files if is_own(package) else _files)(file, package)
+
+
+def _files(file: Path, package: str) -> dict[Path, str]:
     found, waiting, homes = {file: ""}, [(file, package)], ("seisflow", package.partition(".")[0])
     while waiting:
         importer, package = waiting.pop()
@@ -38,6 +42,9 @@ def code_files(file: Path, package: str = "") -> dict[Path, str]:
                 found[path] = name
                 waiting.append((path, name if path.stem == "__init__" else name.rpartition(".")[0]))
     return found
+
+
+_own_files = cache(_files)
 
 
 def code_digest(files: Iterable[Path]) -> str:
@@ -205,9 +212,8 @@ def _find(name: str) -> tuple[Path | None, list[str]]:
     """The file that importing a name would run, and a package's folders. Nothing is imported."""
     parent, _, last = name.rpartition(".")
     folders = (_find_own if is_own(name) else _find)(parent)[1] if parent else sys.path
-    for folder in () if is_own(name) else folders:
-        for candidate in (f"{last}.py", os.path.join(last, "__init__.py")):
-            lookups.is_file(os.path.join(folder, candidate))
+    if not is_own(name):
+        lookups.watch(os.path.join(folder, last) + end for folder in folders for end in (".py", "/__init__.py"))
     for finder in sys.meta_path if folders and not (is_own(name) and name in sys.modules) else ():
         try:
             spec = finder.find_spec(name, folders if parent else None)

@@ -4,7 +4,7 @@ A finished run keeps them with their answers, and so notices a file that appears
 """
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -30,6 +30,14 @@ def exists(path: Path | str) -> bool:
 
 def resolve(path: Path | str) -> Path:
     return Path(_ask("resolve", path))
+
+
+def watch(files: Iterable[str]) -> None:
+    """Note which of some files are there, where another piece of code will choose between them."""
+    for answers in _recordings:
+        for file in files:
+            if ("is_file", file) not in answers:
+                is_file(file)
 
 
 def _ask(question: str, path: Path | str) -> Any:

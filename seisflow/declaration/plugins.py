@@ -16,6 +16,8 @@ from ..errors import InputError
 
 PREFIX = "seisflow_plugin_"
 
+_EARLIER_FOLDERS = 16  # that stay on sys.path, for flows that may still be running on other threads
+
 
 class _Loader:
     def __init__(self) -> None:
@@ -43,7 +45,7 @@ class _Loader:
             forget({*used, *files}, [name for file, name in files.items() if file.suffix == ".py"])
             self.loaded = {path: _run(path) for path in paths}
         finally:
-            sys.path += [folder for folder in earlier if folder not in sys.path]
+            sys.path += [folder for folder in earlier[:_EARLIER_FOLDERS] if folder not in sys.path]
             self.folders, self.files = [folder for folder in sys.path if folder not in usual], _files(paths)
 
 
