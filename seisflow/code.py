@@ -101,7 +101,7 @@ def _notice(event: str, arguments: tuple[Any, ...]) -> None:
         return
     frame: FrameType | None = sys._getframe(1)
     importing = "importlib" in sys._getframe(1).f_code.co_filename
-    while frame and not is_own(str(frame.f_globals.get("__name__"))) and _is_library(_home(frame)):
+    while frame and _is_library(frame):
         frame = frame.f_back
     if frame is None or is_own(str(frame.f_globals.get("__name__"))):
         return
@@ -138,9 +138,11 @@ def _source(file: Path) -> bytes:
         return b""
 
 
-@cache
-def _is_library(name: str) -> bool:
-    return name.startswith("<") or _is_installed(Path(name).absolute())
+def _is_library(frame: FrameType) -> bool:
+    module, home = str(frame.f_globals.get("__name__")), _home(frame)
+    # By name too, since Python's own library may be frozen or zipped.
+    standard = module.partition(".")[0] in sys.stdlib_module_names or home.startswith("<")
+    return not is_own(module) and (standard or _is_installed(Path(home).absolute()))
 
 
 @cache

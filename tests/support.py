@@ -41,7 +41,7 @@ def noise(traces, samples, seed=0):
 def command(*arguments, cwd=None, **options):
     """Run `seisflow` in a process of its own."""
     words = [sys.executable, "-m", "seisflow", *map(str, arguments)]
-    return subprocess.run(words, cwd=cwd, capture_output=True, text=True, timeout=300, **options)
+    return subprocess.run(words, cwd=cwd, capture_output=True, encoding="utf-8", timeout=300, **options)
 
 
 def statuses(run):

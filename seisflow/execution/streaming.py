@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Generator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
@@ -62,7 +62,7 @@ class Streamer:
     say: Callable[[str], None]
     release: Callable[[], None] = lambda: None
 
-    def each(self, task: Callable[[int, int], T], spans: Sequence[Span], total: int) -> Iterator[T]:
+    def each(self, task: Callable[[int, int], T], spans: Sequence[Span], total: int) -> Generator[T, None, None]:
         done = total - sum(stop - start for start, stop in spans)
         self.progress(done, total)
         with closing(self.pool.map(task, spans)) as results:
@@ -77,11 +77,12 @@ class Streamer:
         if not (resume := journal.exists() and path.exists() and path.stat().st_size == size):
             path.write_bytes(b"")
             os.truncate(path, size)
-        file = RawFile(path, writable=True)
-        file.write(0, memoryview(prefix))
-        offset = len(prefix)
-        target = _Target(file, [(0, size)], lambda start, block: [(offset + start * width, encoder.encode(block))])
-        return Written(path, self._fill(data, target, journal, resume)[0])
+        # Closed at once, and not when a traceback lets go of it: Windows deletes no file before that.
+        with closing(RawFile(path, writable=True)) as file:
+            file.write(0, memoryview(prefix))
+            offset = len(prefix)
+            target = _Target(file, [(0, size)], lambda start, block: [(offset + start * width, encoder.encode(block))])
+            return Written(path, self._fill(data, target, journal, resume)[0])
 
     def to_hdf5(
         self,
@@ -106,12 +107,13 @@ class Streamer:
             (layout.raw, layout.raw + count * data.meta.header_bytes),
             *((offset, offset + 8 * count) for offset in layout.extra.values()),
         ]
-        digests = self._fill(data, _Target(RawFile(path, writable=True), runs, layout.place), journal, resume)
-        if history is None:
-            return Written(path, "")
-        content = {"traces": digests[0], "headers": digest_of(digests[1:])}
-        journal.unlink()  # the library may leave the file's structure half changed
-        hdf5.finish(stored, history(content))
+        with closing(stored.file), closing(RawFile(path, writable=True)) as file:
+            digests = self._fill(data, _Target(file, runs, layout.place), journal, resume)
+            if history is None:
+                return Written(path, "")
+            content = {"traces": digests[0], "headers": digest_of(digests[1:])}
+            journal.unlink()  # the library may leave the file's structure half changed
+            hdf5.finish(stored, history(content))
         cuts = sorted({edge for run in runs for edge in run})
         known = {start: digest for (start, _), digest in zip(runs, digests, strict=True)}
         return Written(path, file_digest(path, cuts, known), cuts, content)
@@ -151,9 +153,12 @@ class Streamer:
                 missing.append(span)
         if len(missing) < len(spans):
             self.say(f"resuming: {len(spans) - len(missing)} of {len(spans)} blocks were finished earlier")
-        with open(journal, "a" if earlier else "w", buffering=1) as log:
+        with (
+            open(journal, "a" if earlier else "w", buffering=1) as log,
+            closing(self.each(task, missing, len(data))) as written,
+        ):
             log.write("\n")
-            finished = zip(missing, self.each(task, missing, len(data)), strict=True)
+            finished = zip(missing, written, strict=True)
             for count, (span, extents) in enumerate(finished, 1):
                 # Another host's writes are read back: a shared file system may have lost or hidden them.
                 if not isinstance(self.pool, Threads) and not _visible(target, extents):

@@ -90,3 +90,8 @@ def test_a_third_party_module_by_entry_point(project, tmp_path):
     )
     assert command("run", "flow.yaml", env=os.environ | {"PYTHONPATH": str(site)}).returncode == 0
     assert invoke("diff", "x.h5", save("right.h5", 2 * noise(40, 60))).exit_code == 0
+
+
+def test_piped_output_keeps_its_signs(project):
+    done = command("run", project(r'a: {module: times, warn: "\u22126 dB \u2192 30 Hz"}'))
+    assert "warning: a: −6 dB → 30 Hz" in done.stderr

@@ -115,6 +115,7 @@ def test_an_edited_helper_is_seen_however_it_is_reached(folder, route, keep):
     assert (run(option)[-1], factor()) == ("out", 2)
 
 
+@pytest.mark.skipif(sys.flags.ignore_environment, reason="this Python ignores PYTHONPATH")
 def test_a_helper_on_pythonpath_in_fresh_processes(folder):
     use("second in a list")
     os.remove("h.py")

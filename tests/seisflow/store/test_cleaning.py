@@ -40,6 +40,7 @@ def test_clean_can_keep_what_a_flow_uses(project):
 
 
 def test_unsynced_results_are_read_again_once_after_a_restart(project, monkeypatch):
+    monkeypatch.setattr(store, "boot", lambda: "one")
     flow = project()
     result = seisflow.run(flow).steps["raw"].result
     read, digest = [], store.file_digest
