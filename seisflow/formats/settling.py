@@ -12,7 +12,8 @@ from ..data.geometry import find_geometry
 from ..data.geometry.bins import bins_of
 from ..data.geometry.description import Description, describe
 from ..data.geometry.finding import inference_of, sample_of
-from ..data.geometry.statement import Spacing, Statement
+from ..data.geometry.sample import Sample
+from ..data.geometry.statement import STACKED, Spacing, Statement, sorting_code
 from ..data.headers import FIELDS, check_header_name
 from ..data.traces import HEADER_CHUNK, Traces
 from ..errors import InputError
@@ -25,6 +26,7 @@ from .text_claims import Claims, claims_of
 if TYPE_CHECKING:
     from .geometry_setting import GeometrySetting
 
+_GLANCE = 32  # traces
 _INTEGERS: dict[int, FormatName] = {2: "int16", 4: "int32"}
 _NAMED_SOURCES = {FIELDS[name][0]: source for name, source in (("cdpx", "cdp"), ("sx", "source"), ("gx", "receiver"))}
 
@@ -50,8 +52,10 @@ def headers_elsewhere(data: Traces, overrides: Overrides) -> Places:
     """
     if not isinstance(data, Records) or len(data) < 4 or {"iline", "xline", "cdpx", "cdpy"} & set(overrides.headers):
         return {}
-    geometry, claims = find_geometry(data), claims_of(data.meta)
-    stated = overrides.geometry.kind if overrides.geometry else None
+    claims, stated = claims_of(data.meta), overrides.geometry.kind if overrides.geometry else None
+    if not (stated or _may_be_elsewhere(data, claims)):
+        return {}
+    geometry = find_geometry(data)
     if stated not in (None, "volume") or (
         stated is None and (geometry.kind == "vsp" or inference_of(data).structure.prestack)
     ):
@@ -67,6 +71,20 @@ def headers_elsewhere(data: Traces, overrides: Overrides) -> Places:
             if trial.bins and (vouched or stated or (trial.across and trial.across.fit)):
                 return found | numbers
     return found
+
+
+def _may_be_elsewhere(data: Records, claims: Claims) -> bool:
+    """A glance at a few headers, which spares most files the sample that a geometry takes."""
+    few = Sample.from_runs([data.read_headers(0, min(len(data), _GLANCE))], len(data))
+    placed = few.varies("cdpx", "cdpy", "sx", "sy", "gx", "gy")
+    if claims.places["x"] and not placed:
+        return True
+    last = data.read_headers(len(data) - 1, len(data))
+    for slow, fast in (("iline", "xline"), ("xline", "iline")):
+        if 0 < few.counts_by(fast) <= _GLANCE and few.rate(slow) < 0.1 and last[slow][0] != few[slow][0]:
+            return False
+    stacked = few.rate("offset") <= 0.5 or sorting_code(data.meta) == STACKED
+    return bool(claims.places["iline"]) or (stacked and (placed or few.headers.dead.all()))
 
 
 def _first_headers(data: Records) -> Bytes:
@@ -125,7 +143,7 @@ def _text_spacing(data: Traces, spacings: tuple[float, ...]) -> tuple[Spacing, .
 
 def _counted(data: Traces, metres: tuple[float, float]) -> tuple[Spacing, ...]:
     sample = sample_of(data)
-    if bins := bins_of(sample, sample["iline"], sample["xline"]):
+    if bins := bins_of(sample):
         return Spacing(metres[0] / bins.steps[1], "xline"), Spacing(metres[1] / bins.steps[0], "iline")
     return (Spacing.counted(metres[0], sample),)
 

@@ -21,8 +21,9 @@ class Bins:
     slow: int | None
 
 
-def numbered(sample: Sample, inlines: Floats, crosslines: Floats) -> Flags:
+def numbered(sample: Sample) -> Flags:
     """The traces whose two numbers could be a bin's. Both 0 means none, unless just one trace has that."""
+    inlines, crosslines = sample["iline"], sample["xline"]
     blank = (inlines == 0) & (crosslines == 0)
     given = ~blank if blank.sum() > 1 else np.ones(len(sample), bool)
     return np.asarray(given & _in_range(inlines, given) & _in_range(crosslines, given))
@@ -34,9 +35,18 @@ def _in_range(values: Floats, given: Flags) -> Flags:
     return np.asarray((values >= low - room) & (values <= high + room) & (np.abs(values) < LARGEST_NUMBER))
 
 
-def bins_of(sample: Sample, inlines: Floats, crosslines: Floats) -> Bins | None:
-    """None unless the numbers, one pair to a trace, cover an area rather than follow a path across one."""
-    given = numbered(sample, inlines, crosslines)
+def bins_of(sample: Sample) -> Bins | None:
+    """None unless iline and xline, one pair to a trace, cover an area rather than follow a path across one."""
+    found = _bins(sample)
+    if sample.with_dead and sample.varies("iline") and sample.varies("xline"):
+        every = _bins(sample.with_dead)
+        if every and every.slow is not None and (not found or found.slow is None or every.slow == found.slow):
+            return every
+    return found
+
+
+def _bins(sample: Sample) -> Bins | None:
+    given, inlines, crosslines = numbered(sample), sample["iline"], sample["xline"]
     if given.sum() < 3 or not (np.ptp(inlines[given]) and np.ptp(crosslines[given])):
         return None
     sample, numbers = sample.where(given), np.column_stack([inlines, crosslines])[given]
@@ -65,10 +75,8 @@ def bins_of(sample: Sample, inlines: Floats, crosslines: Floats) -> Bins | None:
 
 def _step(values: Floats, moves: Floats, whole: bool) -> float:
     """The usual gap between a header's distinct values. In a partial sample, only neighbours' moves show it."""
-    gaps = np.diff(values) if whole or not moves.any() else np.abs(moves[moves != 0])
-    if not whole and share(moves != 0) > 0.5:
-        gaps = np.diff(values)
-    return float(np.quantile(gaps, 0.25, method="lower")) if whole or moves.any() else 1.0
+    gaps = np.diff(values) if whole or share(moves != 0) > 0.5 else np.abs(moves[moves != 0])
+    return float(np.quantile(gaps, 0.25, method="lower")) if len(gaps) else 1.0
 
 
 @dataclass(frozen=True, eq=False)

@@ -78,7 +78,7 @@ def _weighed(ruler: Ruler, sample: Sample, meta: Meta, dt: float, bins: Bins | N
     steps = lengths(sample.steps(points))
     one = Candidate(ruler, (float(np.median(steps)) if len(steps) else 0.0,), _STANDING[ruler.source])
     if bins:
-        given = numbered(sample, sample["iline"], sample["xline"])
+        given = numbered(sample)
         one.fit = MapFit.of(sample["iline"][given], sample["xline"][given], points[given], bins.steps)
     if one.fit:
         one.spacing = one.fit.spacing

@@ -54,7 +54,7 @@ class Inference:
 
 def infer(sample: Sample, axes: Axes, meta: Meta) -> Inference:
     stated, unit = Statement.of(meta), meta.metres_per_unit
-    bins = bins_of(sample, sample["iline"], sample["xline"])
+    bins = bins_of(sample)
     found = [one for one in candidates(sample, meta, axes.dt, bins) if stated.coordinates in (None, one.ruler.source)]
     best = found[0] if found else None
     structure = structure_of(sample, sorting_code(meta), bins, best)

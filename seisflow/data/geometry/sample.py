@@ -1,6 +1,6 @@
 """The trace headers that decide a geometry: a bounded sample, without dead, auxiliary and stray traces."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -22,12 +22,14 @@ class Sample:
     """`numbers` counts the places of the traces along the data set; between two runs it leaps.
 
     `whole` says that the sample was drawn from every trace, and `count` how many there are in all.
+    `with_dead` also has the dead traces, if there are any: their numbers can bear out a pattern that the gaps hide.
     """
 
     headers: Headers
     numbers: Integers
     whole: bool
     count: int
+    with_dead: "Sample | None" = None
     _columns: dict[str, Floats] = field(default_factory=dict)
 
     @classmethod
@@ -47,8 +49,8 @@ class Sample:
         codes, run = headers["trid"], np.repeat(np.arange(len(runs)), [len(run) for run in runs])
         main = np.flatnonzero(roles_of(codes) == components_in(count_codes(codes))[0])
         sample = cls(headers.rows(main), np.arange(len(main)) + _APART * run[main], whole, count)
-        sample = sample.where(~sample.headers.dead)
-        return sample.where(~sample._strays())
+        live = sample.where(~sample.headers.dead)
+        return replace(live.where(~live._strays()), with_dead=None if live is sample else sample)
 
     def where(self, kept: Flags) -> "Sample":
         """Some of the traces; all of them if that would be none."""

@@ -74,3 +74,16 @@ def test_delays_are_stamped_exactly(t0, delrt, scalar):
 def test_a_value_too_large_for_its_header_is_refused():
     with pytest.raises(InputError, match="nhs cannot hold 40000"):
         Headers.blank(1).replace(nhs=40_000)
+
+
+@pytest.mark.parametrize("width", [2, 3, 4, 9])
+def test_dead_traces_do_not_hide_a_narrow_volume(width):
+    row, column = np.divmod(np.arange(8 * width), width)
+    for seed in range(20):
+        dead = np.random.default_rng(seed).random(len(row)) < 0.25
+        headers = Headers.blank(len(row)).replace(
+            iline=row + 1, xline=column + 1, cdp=row * width + column, trid=1 + dead
+        )
+        volume = InMemory(np.zeros((len(row), 1)), 0.004, headers=headers)
+        assert find_lines(volume).sizes.tolist() == [width] * 8
+        assert find_grid(volume).table.ravel().tolist() == list(range(len(row)))
