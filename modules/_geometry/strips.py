@@ -3,14 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from seisflow.authoring import (
     Block,
     Grid,
-    Headers,
-    InMemory,
-    InputError,
     Integers,
     Lines,
     Samples,
@@ -20,9 +17,8 @@ from seisflow.authoring import (
     take,
 )
 
-from .._numerics.arguments import on_axes
-
-_NARROWEST, _WIDEST, _MOST_STRIPS = 40, 128, 64
+_NARROWEST, _WIDEST, _MOST_STRIPS = 64, 128, 64
+_LONG_ENOUGH = 40  # traces in a line
 _WIDEST_HOLE = 3  # bins; a wider one ends a line
 _GOLDEN = (5**0.5 - 1) / 2
 
@@ -48,15 +44,6 @@ class Direction:
         return take(arranged, places)
 
 
-def line_or_volume(traces: ArrayLike, dt: float, t0: float = 0.0) -> Traces:
-    """A plain function's traces × samples, or inlines × crosslines × samples, as a data set."""
-    if np.ndim(traces) not in (2, 3):
-        raise InputError(f"this takes a line or a volume with time last, not an array of shape {np.shape(traces)}")
-    samples, axes = on_axes(traces, dt, t0)
-    inlines, crosslines = np.divmod(np.arange(len(samples)), np.shape(traces)[-2])
-    return InMemory(samples, axes.dt, axes.t0, Headers.blank(len(samples)).replace(iline=inlines, xline=crosslines))
-
-
 def find_directions(data: Traces, gather: str = "auto") -> list[Direction]:
     """Along the lines or gathers; in a volume, along inlines and along crosslines, whatever the trace order.
 
@@ -67,7 +54,7 @@ def find_directions(data: Traces, gather: str = "auto") -> list[Direction]:
     if grid is None:
         return [Direction(lines, None, str(lines))]
     directions = [_along_grid(data, grid, axis) for axis in (0, 1)]
-    return sorted(directions, key=lambda direction: -min(len(data) / len(direction.lines), _NARROWEST))
+    return sorted(directions, key=lambda direction: -min(len(data) / len(direction.lines), _LONG_ENOUGH))
 
 
 def _along_grid(data: Traces, grid: Grid, axis: int) -> Direction:

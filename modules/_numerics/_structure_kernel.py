@@ -10,21 +10,22 @@ from .sinc import PHASES, REACH
 
 Mask = NDArray[np.bool_]
 
-_FAST = {"reassoc", "contract"}
+_FAST = {"contract"}
 _PHASE_BITS = PHASES.bit_length() - 1
 _LOUDEST = np.float32(1e30)  # energies stop here, so that a wild spike cannot make an infinity
 
 
 @kernel
 def mark_live(samples: Samples, shortest: int, live: Mask) -> None:
-    """False in every run of at least `shortest` zeros."""
+    """False in every run of at least `shortest` zeros, and in any run at an end."""
+    n = samples.shape[1]
     for row in range(len(samples)):
-        run = 0
-        for t in range(samples.shape[1]):
+        run = shortest
+        for t in range(n):
             run = run + 1 if samples[row, t] == 0 else 0
             live[row, t] = run < shortest
-            if run == shortest:
-                live[row, t - run + 1 : t] = False
+            if run == shortest or (t == n - 1 and 0 < run < shortest):
+                live[row, t - run + 1 : t + 1] = False
 
 
 @kernel(fastmath=_FAST)
@@ -76,14 +77,14 @@ def convolve_rows(samples: Samples, taps: Samples, result: Samples) -> None:
 
 
 @kernel(fastmath=_FAST)
-def cell_energies(samples: Samples, cell: int, result: Samples) -> None:
+def cell_products(samples: Samples, others: Samples, cell: int, result: Samples) -> None:
     n = samples.shape[1]
     padded, inside = np.zeros(result.shape[1] * cell + LANES, np.float32), np.zeros(cell + LANES, np.float32)
     inside[:cell] = 1
     for row in range(len(samples)):
-        trace = samples[row]
+        trace, other = samples[row], others[row]
         for t in range(n):
-            padded[t] = min(trace[t] * trace[t], _LOUDEST)
+            padded[t] = max(min(trace[t] * other[t], _LOUDEST), -_LOUDEST)
         for c in range(result.shape[1]):
             total = load_run(padded, c * cell) * load_run(inside, 0)
             for t in range(LANES, cell, LANES):

@@ -1,88 +1,110 @@
-"""Signal and noise spectra by time. Signal is what continues along the reflections; noise is new on every trace.
+"""Telling signal from noise, by time, frequency and lateral scale. docs/enhance.md has the equations.
 
-Noise is measured by what a trace's two neighbours fail to predict. The means along the reflections
-(`Structure.levels`) split the traces into five bands of lateral scale, and whatever a band holds above
-that noise is signal. The widest band finds signal some 15 dB below the noise.
+Mixing, migration and f-x filters make noise coherent over a few traces, so only what continues far along the
+reflections is sure to be signal. The best band shows how much short-range detail goes with that much signal, and no
+other frequency is credited with more. Frequencies are in cycles a sample.
 """
 
+import copy
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from seisflow.authoring import Floats, Samples
 
-from .balance import Balance, Frames
-from .spectra import cosine_taper, smoothed
-from .structure import STRIDES, Mask, Pilot, Structure, live_samples
+from .balance import Balance
+from .cuts import Cuts, harmonics_start
+from .frames import Frames, live_samples
+from .lateral_spectra import LAGS, LateralSpectra, ScalePowers, frame_weights
+from .spectra import cosine_taper
+from .structure import Level, Pilot, Structure
 
 FEWEST_TRACES = 5
 FEWEST_SAMPLES = 32
-_SIGNIFICANT = 2.5  # standard deviations
+
+_SIGNIFICANT, _FAR_SIGNIFICANT = 2.0, 1.5  # standard deviations by which power, and far correlation, must beat chance
+_BROKEN = 0.4  # of the next trace's correlation: reflections that keep less at the longest lag are tested at half of it
+_BEYOND_NOISE = 0.35  # but only if they correlate this well there; a mix of nine traces gives 0.25
+_LINED_UP = 0.006  # for each trace of coherence: the far correlation that following dips through noise can fake
+_BEST = 6  # power of the far correlation by which frequencies are weighted to find the best band
+_STRONG = 30.0  # the best band is sought within this ratio of the peak power, where distortion is negligible
+_SLACK = 1.4  # times the best band's short-range detail is allowed at any frequency, since both are estimates
+_FINER = 0.5  # and the allowance grows as this power of frequency, since shorter waves see finer geology
+_MOST_DETAIL = 8.0  # times the far signal. With less far signal than that allows, the rest is smoothed noise
+_ALIAS_FILTERED, _QUIET_NYQUIST = 0.42, 0.01  # no signal lies above the first, if the power there is below the second
+_DULLING = 3.0  # moving a trace along the dips loses about so much of what correlates there
+_SMOOTHED = 0.3  # of the power: so much coherent noise at most frequencies shows lateral smoothing
+_PILOT_BAND = (0.3, 0.4)  # over which the pilot fades; dips cannot be measured nearer Nyquist
+_TRIAL_TRACES = 200  # on which the first dips are tried
 
 
 @dataclass(frozen=True, eq=False)
 class Spectra:
-    """Mean powers of the balanced traces, by frequency, over some frames.
+    """Mean powers of the balanced traces over some frames, as lateral scales × frequencies, finest scale first.
 
-    `excess[k]` is the signal-to-noise ratio in lateral band k, finest first, and 0 where chance could
-    give as much. `widths[k]` is the share of the noise that falls in that band.
+    `coherent` is the part of `powers` above the noise that is new on every trace, `signals` the part of that which
+    is surely signal, and `possible` the part that may be. `far` is the correlation beyond the reach of noise, or 0
+    where chance could give as much.
     """
 
-    total: Floats
-    noise: Floats
-    excess: Floats
-    widths: Floats
+    powers: Floats
+    coherent: Floats
+    signals: Floats
+    possible: Floats
+    far: Floats
 
-    @property
+    @cached_property
+    def total(self) -> Floats:
+        return np.asarray(self.powers.sum(axis=0))
+
+    @cached_property
     def signal(self) -> Floats:
-        return np.asarray(self.noise * (self.widths @ self.excess))
+        return np.asarray(self.signals.sum(axis=0))
 
     @property
-    def fleeting(self) -> bool:
-        """Whether the coherence dies within a few traces, as that of laterally mixed noise does."""
-        weights = self.signal / (self.total + 1e-30)
-        near, far = self.excess[-2:] @ weights
-        return bool(far < 2 * near and near > 0.5 * weights.sum() and self.widths[-2] > 1e-3)
-
-    @property
-    def fleeting_at(self) -> Mask:
-        """The same for each frequency. In mixed data it is true wherever there is no signal."""
-        near, far = smoothed(self.excess[-2:], 2)
-        return np.asarray(((far < 2 * near) & (near > 0.7) & (self.widths[-2] > 1e-3)) | self.fleeting)
-
-    def lasting(self) -> "Spectra":
-        """These spectra with fleeting coherence counted as noise."""
-        false = self.fleeting_at
-        return replace(self, noise=np.where(false, self.total + 1e-30, self.noise), excess=self.excess * ~false)
-
-    def with_less_noise(self, noise: Floats) -> "Spectra":
-        """The same powers, where the noise is known from elsewhere to be at most this."""
-        least = np.minimum(self.noise, noise)
-        return replace(self, noise=least, excess=(self.excess + 1) * self.noise / least - 1)
+    def noise(self) -> Floats:
+        return np.asarray(np.maximum(self.total - self.signal, 1e-9 * self.total))
 
 
-class Survey:
+class Analysis:
     """What some strips of neighbouring traces tell of their data set. A strip is traces × samples.
 
-    The spectra of surveys that share a `balance` can be compared.
+    Analyses that share a `balance` can be compared. `pair` is the same strips of two data sets with independent noise.
     """
 
-    def __init__(self, strips: Sequence[Samples], balance: Balance | None = None) -> None:
+    def __init__(
+        self, strips: Sequence[Samples], balance: Balance | None = None, pair: Sequence[Sequence[Samples]] = ()
+    ) -> None:
         self.balance = balance or Balance(strips, Frames.suited_to(strips))
         self.frames = self.balance.frames
+        self.cuts, self.harmonics = Cuts.find(strips, self.frames), harmonics_start(strips, self.balance)
+        self.pair: Pair | None = None
+        self.broken = False
+        self._analyse(strips, Pair(self.frames, strips, pair) if pair else None)
+
+    def after_cleaning(self, strips: Sequence[Samples]) -> "Analysis":
+        """Of the same strips with less noise. Their cuts and their signal are as they were."""
+        other = copy.copy(self)
+        other._analyse(strips)
+        return other
+
+    def _analyse(self, strips: Sequence[Samples], pair: "Pair | None" = None) -> None:
         # The dips are first sought in the strongest frequencies, then in those that proved most coherent.
         self.pilot = self._pilot(1 / self.balance.gain**2)
-        self._measure(strips[:: 1 + len(strips) // 4])
-        whole = self.spectra(self.evenly())
-        share = np.minimum(whole.signal / (whole.total + 1e-30), 0.9)
-        if share.max() > 0.02:
+        trial = [strip[max(0, len(strip) - _TRIAL_TRACES) // 2 :][:_TRIAL_TRACES] for strip in strips]
+        growth = self._measure([strip for strip in trial[:: 1 + len(strips) // 4] if strip.any()] or strips)
+        whole = self.spectra(self.lateral.evenly(), 2)
+        if (share := np.minimum(whole.signal / whole.total, 0.9) * self._strength(whole.total)).max() > 0.02:
             self.pilot = self._pilot(share / (1 - share**2) / (whole.total / whole.total.max() + 0.1))
-        self._measure(strips)
+        self.pilot = replace(self.pilot, growth=growth)
+        self._measure(strips, pair)
+        self.pair = pair or self.pair
 
     def _pilot(self, power: Floats) -> Pilot:
         frequencies = self.frames.frequencies
-        power = (power + 1e-9 * power.max()) * np.interp(frequencies, (0, frequencies[2], 0.3, 0.4), (0, 1, 1, 0))
+        power = (power + 1e-9 * power.max()) * np.interp(frequencies, (0, frequencies[2], *_PILOT_BAND), (0, 1, 1, 0))
         period = float(np.clip(np.sqrt(power.sum() / np.sum(power * frequencies**2)), 4, self.frames.length / 3))
         reach = min(round(1.2 * period), self.frames.length // 2 - 1)
         taps = np.fft.irfft(np.sqrt(power / power.max()))[np.arange(-reach, reach + 1)]
@@ -93,58 +115,138 @@ class Survey:
         live = live_samples(samples)
         return Structure(self.balance(samples, live), live, self.pilot)
 
-    def weights(self, structure: Structure) -> Floats:
-        """Traces × frames: 0 in mutes, less than 1 in bursts and bad traces, and otherwise 1."""
-        usable = self.frames.means(structure.live) > 0.8
-        power = self.frames.means(np.square(structure.samples)) * usable
-        ranked = np.sort(power, axis=0)
-        usual = np.take_along_axis(ranked, len(power) - 1 - usable.sum(axis=0)[None] // 5, axis=0)
-        return np.asarray(usable * np.minimum(1, 3 * usual / (power + 1e-30)))
+    def _measure(self, strips: Sequence[Samples], pair: "Pair | None" = None) -> tuple[float, ...]:
+        """Sum the spectra, and return the usual `Level.growth`."""
+        self.lateral, growths = LateralSpectra(self.frames), []
+        for number, structure in enumerate(map(self.follow, strips)):
+            levels, weights = list(structure.levels()), frame_weights(self.frames, structure)
+            self.lateral.measure(structure, levels, weights)
+            growths.append([level.growth for level in levels])
+            if pair:
+                pair.measure(number, structure, levels, weights)
+        self.broken = self._is_broken()
+        return tuple(np.median(growths, axis=0).tolist())
 
-    def _measure(self, strips: Sequence[Samples]) -> None:
-        frames, shape = self.frames, (len(self.frames.starts), len(self.frames.frequencies))
-        self.counts = np.zeros(shape[0])
-        self._cross, self._own = np.zeros((len(STRIDES) + 1, *shape)), np.zeros((len(STRIDES) + 1, shape[0]))
-        self._misfit, self._misfit_noise = np.zeros(shape), np.zeros(shape[0])
-        for strip in strips:
-            structure = self.follow(strip)
-            weights, spectra = self.weights(structure), frames.spectra(structure.samples)
-            weighted = spectra.conj() * weights[..., None].astype(np.float32)
-            self.counts += weights.sum(axis=0)
-            self._cross[0] += (spectra * weighted).real.sum(axis=0)
-            self._own[0] += weights.sum(axis=0)
-            for number, level in enumerate(structure.levels(), 1):
-                (behind, ahead), smooth = level.shares, frames.spectra(level.samples)
-                self._cross[number] += (smooth * weighted).real.sum(axis=0)
-                self._own[number] += (weights * frames.means(level.own, structure.cell)).sum(axis=0)
-                if number == 1:
-                    passed = frames.means(behind**2 + ahead**2 + (behind + ahead) ** 2, structure.cell)
-                    self._misfit += (weights[..., None] * np.abs(smooth - spectra) ** 2).sum(axis=0)
-                    self._misfit_noise += (weights * passed).sum(axis=0)
+    def _strength(self, total: Floats) -> Floats:
+        """1 in the strong band, and falling with the power below it."""
+        power = total / self.balance.gain**2
+        return np.asarray(np.minimum(1, _STRONG * power / power.max()))
 
-    def evenly(self) -> Floats:
-        """Weights for `spectra` under which a loud frame counts no more than a usual one."""
-        power = self._cross[0].sum(axis=1) / (self.counts + 1e-30)
-        usual = np.median(power[power > 0]) if power.any() else 1.0
-        return np.asarray(1 / (power + 0.5 * usual))
+    def ceiling(self, times: Floats) -> float:
+        """The frequency above which there is no signal in these frames, however coherent the data are."""
+        centre = np.average(self.frames.centres, weights=times + 1e-30)
+        return min(float(self.cuts.at(np.array(centre))), self.harmonics)
 
-    def spectra(self, weights: Floats, bins: float = 1.0) -> Spectra:
+    def spectra(self, times: Floats, bins: float = 1.0) -> Spectra:
         """Over the frames in these proportions, and smoothed over a number of frequencies."""
-        count = float(weights @ self.counts) + 1e-30
-        cross = smoothed(np.einsum("t,ktf->kf", weights, self._cross), bins) / count
-        widths = np.maximum(-np.diff(self._own @ weights / count, append=0), 1e-6)
-        density = -np.diff(cross, axis=0, append=0) / widths[:, None]
-        noise = smoothed(weights @ self._misfit, bins) / (weights @ self._misfit_noise + 1e-30)
-        # Interpolation dulls the neighbours near Nyquist, which spoils that estimate but not the finest band's.
-        noise += np.interp(self.frames.frequencies, (0.36, 0.42), (0, 1)) * np.maximum(density[0] - noise, 0)
-        noise = np.maximum(noise, 1e-9 * cross[0].max() + 1e-30)
+        lateral, frequencies = self.lateral, self.frames.frequencies
+        powers, widths, looks = lateral.over(times, bins), lateral.widths(times)[:, None], lateral.looks(times, bins)
+        independent = widths * lateral.independent_noise(times, bins)
+        chance = np.sqrt((0.7 / widths + 1) / looks)
+        coherent = independent * _significant(powers / independent - 1, _SIGNIFICANT * chance + 0.02)
 
-        power = weights * self._cross[0].sum(axis=1)
-        looks = power.sum() ** 2 / (np.sum(power**2 / (self.counts + 1e-30)) + 1e-300) * max(1, 0.7 * bins)
-        chance = np.sqrt((0.7 / widths + 1) / (looks + 1e-30)) * _SIGNIFICANT + 0.03
-        excess = density / noise - 1
-        excess = np.where(excess > chance[:, None], excess - chance[:, None] ** 2 / np.maximum(excess, 1e-9), 0)
-        return Spectra(cross[0], noise, excess, widths)
+        measured, chance = self._far(times, bins)
+        allowed = (frequencies > 0) & (frequencies < self.ceiling(times))
+        total = powers.sum(axis=0)
+        floor = self._floor(measured - chance, total)
+        far = np.clip(_significant(measured, chance) - floor, 0, 1) * allowed
+        if self.pair:
+            shared = np.minimum(self.pair.signals(times, bins), powers)
+            return Spectra(powers, coherent, shared * allowed, shared, far)
+
+        best = far**_BEST * self._strength(total) + 1e-300
+        best /= best.sum()
+        detail, usual = (coherent / total) @ best / (far @ best + 1e-9), min(far @ best, 0.99)
+        shorter = np.maximum(frequencies / (frequencies @ best), 1)
+        sure = detail[:, None] * min(1, _MOST_DETAIL / (detail.sum() + 1e-30)) * _SLACK * shorter**_FINER * far
+        # Geology's own far correlation may fall as steeply with frequency as this, and so hide in the error.
+        fading = np.minimum(1, usual / ((coherent / total).sum(axis=0) @ best + 1e-9)) ** (shorter - 1)
+        possible = detail[:, None] * _SLACK * (np.maximum(measured, 0) + chance) / (fading + 1e-9)
+        signals = np.minimum(coherent, sure * total)
+        # Smoothed noise puts less into the widest scale than into the next two, so the rest is signal in any case.
+        signals[-1] = np.maximum(signals[-1], (coherent[-1] - coherent[-3:-1].sum(axis=0)) * (far > floor))
+        return Spectra(powers, coherent, signals, np.clip(possible * total, signals, coherent), far)
+
+    def _far(self, times: Floats, bins: float) -> tuple[Floats, Floats]:
+        """The correlation beyond the reach of noise, and as much of it as chance could give."""
+        correlations, chances = self.lateral.correlations(times, bins)
+        # Noise that is coherent over several traces has that many fewer independent values.
+        near = np.maximum(correlations[:-1] - np.maximum(correlations[-1], 0), 0)
+        length = 1 + 1.5 * np.array(LAGS[: len(near)]) @ near
+        lag = -2 if self.broken and len(near) else -1
+        return correlations[lag], _FAR_SIGNIFICANT * chances[lag] * np.sqrt(length) + _LINED_UP * (length - 1)
+
+    def _floor(self, far: Floats, total: Floats) -> Floats:
+        """The far correlation that distortion gives each frequency. It is white, and alone reaches Nyquist."""
+        power, top = total / self.balance.gain**2, self.frames.frequencies > _ALIAS_FILTERED
+        if power[top].mean() > _QUIET_NYQUIST * power.max():
+            return np.zeros_like(power)
+        return np.asarray(_DULLING * max(0, float(np.mean((far * power)[top]))) / power)
+
+    def _is_broken(self) -> bool:
+        """Whether the reflections are too short for the longest lag, and clearly longer than smoothed noise."""
+        times = self.lateral.evenly()
+        correlations = self.lateral.correlations(times, 4)[0] * self._strength(self.lateral.over(times, 4).sum(axis=0))
+        if len(correlations) < len(LAGS):
+            return False
+        near, *_, middle, far = correlations[:, correlations[-2:].sum(axis=0).argmax()]
+        return bool(middle > _BEYOND_NOISE and far < _BROKEN * near)
+
+    @cached_property
+    def looks_smoothed(self) -> bool:
+        """Whether much of the noise is coherent, as after mixing or migration."""
+        times = self.lateral.evenly()
+        spectra = self.spectra(times, 2)
+        below = (self.frames.frequencies > 0) & (self.frames.frequencies < min(self.ceiling(times), _PILOT_BAND[1]))
+        false = (spectra.coherent.sum(axis=0) - spectra.signal) / spectra.total
+        assert self.pilot.growth
+        return bool(np.mean(false[below] > _SMOOTHED) > 0.1 or self.pilot.growth[1] > 1)
+
+
+class Pair:
+    """Two data sets with one signal and independent noise. Their half difference is noise, and nothing else."""
+
+    def __init__(self, frames: Frames, strips: Sequence[Samples], pair: Sequence[Sequence[Samples]]) -> None:
+        # Each under its own balance, so that they may differ in level and in spectrum.
+        first, second = (_whitened(part, frames) for part in pair)
+        self._sums = [(a + b) / 2 for a, b in zip(first, second, strict=True)]
+        self._differences = [(a - b) / 2 for a, b in zip(first, second, strict=True)]
+        own, sums, differences = map(np.concatenate, (_whitened(strips, frames), self._sums, self._differences))
+        in_sum, in_difference = (
+            np.sum(own * part, dtype=float) / (np.sum(part**2, dtype=float) + 1e-30) for part in (sums, differences)
+        )
+        self.leaning = min(abs(in_difference) / max(in_sum, 1e-30), 1.0)
+        """0 if the data are the mean of the pair, and 1 if they are one of the two."""
+        self.alike = float(
+            np.sum(sums**2 - differences**2, dtype=float) / np.sum(sums**2 + differences**2, dtype=float)
+        )
+        """The correlation of the two, with all frequencies equal."""
+        self._powers = [ScalePowers(frames) for _ in range(3)]
+
+    def measure(self, strip: int, structure: Structure, levels: Sequence[Level], weights: Floats) -> None:
+        for powers, samples in zip(
+            self._powers, (structure.samples, self._sums[strip], self._differences[strip]), strict=True
+        ):
+            powers.add(weights, structure.alike(samples, levels))
+
+    def signals(self, times: Floats, bins: float) -> Floats:
+        own, sums, differences = (powers.over(times, bins) for powers in self._powers)
+        widths = 0.5 ** np.minimum(np.arange(1, len(own) + 1), len(own) - 1)[:, None]
+        chance = _SIGNIFICANT * np.sqrt(1.4 / widths / self._powers[0].looks(times, bins))
+        shared = differences * _significant(sums / differences - 1, chance)
+        return np.asarray(own * shared / (sums + self.leaning**2 * differences))
+
+
+def _whitened(strips: Sequence[Samples], frames: Frames) -> list[Samples]:
+    balance = Balance(strips, frames)
+    white = [balance(strip, live_samples(strip)) for strip in strips]
+    size = np.float32(np.sqrt(np.mean(np.concatenate(white) ** 2, dtype=float)) + 1e-30)
+    return [strip / size for strip in white]
+
+
+def _significant(values: Floats, chance: Floats) -> Floats:
+    """0 up to what chance could give, and soon the values themselves."""
+    return np.asarray(np.maximum(values - chance**2 / np.maximum(values, 1e-9), 0) * (values > 0))
 
 
 def too_small(strips: Sequence[Samples]) -> str | None:

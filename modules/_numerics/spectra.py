@@ -1,11 +1,12 @@
 """Spectral estimation, and the measures of a spectrum."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from seisflow.authoring import Floats
+from seisflow.authoring import Floats, Samples
 
 TAPER = 0.1
 
@@ -105,3 +106,14 @@ def band_edges(frequencies: Floats, amplitude: Floats, level: float = 0.5) -> tu
         return float(np.interp(limit, amplitude[[outside, inside]], frequencies[[outside, inside]]))
 
     return crossing(first, first - 1), crossing(last, last + 1)
+
+
+def dominant_frequency(strips: Sequence[Samples]) -> float:
+    """In cycles a sample, or 0 for no data: the centroid of the squared power, which white noise hardly moves."""
+    power = np.zeros(strips[0].shape[1] // 2 + 1)
+    for strip in strips:
+        peaks = np.abs(strip).max(axis=1, keepdims=True)
+        level = strip / np.where(peaks > 0, peaks, 1)
+        power += mean_power(level - level.mean(axis=1, keepdims=True))
+    frequencies = np.arange(len(power), dtype=np.float64) / strips[0].shape[1]
+    return moments(frequencies, smoothed(power, len(power) / 100) ** 2)[0]

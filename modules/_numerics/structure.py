@@ -1,38 +1,48 @@
 """Following reflections along a line, and smoothing along them without crossing faults.
 
-Dips and weights are held for cells of a few samples. Every result at a trace depends only on the traces
+Dips and weights are held for cells of about one period. Every result at a trace depends only on the traces
 within `HALO` of it, and has the same bits whichever other traces are in the array.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from seisflow.authoring import Samples
 
 from . import sinc
+from .frames import Mask, along
 
-Mask = NDArray[np.bool_]
+STRIDES = (1, 2, 4, 8, 16)
+"""Each mean takes the last one at these distances, so they span 3, 7, 15, 31 and 63 traces."""
 
-STRIDES = (1, 2, 4, 8)
-_DIP_REACH = 4  # pairs of traces each side
-_DIP_CELLS = 5
-_USUAL_REACH = 5
-HALO = sum(STRIDES) + _DIP_REACH + _USUAL_REACH + 1
+_DIP_TRACES, _DIP_CELLS = 4, 6  # each side: the window in which one dip is fitted
+_STEEPEST = 0.6  # periods a trace; beyond it the next cycle fits as well
+_SKIP_HANDICAP = 0.1  # more misfit at half a period a trace than when flat, against skipping a cycle
+_CORRECTED = (2, 4, 8)  # strides whose misfits correct the dips for the next: noise bends those of neighbours
+_CORRECTION_TRACES = 2  # each side
+_USUAL_TRACES, _USUAL_CELLS = 5, 8  # each side: the window that sets the usual misfit
+_ALLOWED = 3.2  # times the usual misfit: a neighbour that differs by this much gets half its weight
+_BED_CHANGE = 0.16  # of a trace's energy: beds change this much between distant traces with no fault between
 
-_SHORTEST_MUTE = 6  # zeros in a row
-_TINY, _FAINT = np.float32(1e-20), np.float32(1e-8)  # energies, beside the 1 or so of balanced traces
+TINY, _FAINT = np.float32(1e-20), np.float32(1e-8)  # energies, beside the 1 or so of balanced traces
+
+HALO = sum(STRIDES) + _DIP_TRACES + _USUAL_TRACES + len(_CORRECTED) * _CORRECTION_TRACES + 1
 
 
 @dataclass(frozen=True, eq=False)
 class Pilot:
-    """A symmetric filter that brings out the band with the best signal, and that band's period in samples."""
+    """A symmetric filter that brings out the band with the best signal, and that band's period in samples.
+
+    `growth` is the usual misfit at each stride over that at the first. It halves at each if the noise is new on every
+    trace, and rises if the noise has been mixed. Without it, each `Structure` takes the median over its own traces.
+    """
 
     taps: Samples
     period: float
+    growth: Sequence[float] | None = None
 
     @property
     def cell(self) -> int:
@@ -42,20 +52,12 @@ class Pilot:
 @dataclass(frozen=True, eq=False)
 class Level:
     """One stage of smoothing. `shares` are the weights given to the neighbours behind and ahead, by cell,
-    and `own` is the weight that a trace still has in its own mean."""
+    `own` is the weight that a trace still has in its own mean, and `growth` is as in `Pilot`."""
 
     samples: Samples
     shares: tuple[Samples, Samples]
     own: Samples
-
-
-def live_samples(samples: Samples) -> Mask:
-    """False in mutes and empty traces."""
-    from ._structure_kernel import mark_live
-
-    live = np.empty(samples.shape, np.bool_)
-    mark_live(samples, min(_SHORTEST_MUTE, samples.shape[1]), live)
-    return live
+    growth: float
 
 
 class Structure:
@@ -63,19 +65,16 @@ class Structure:
 
     def __init__(self, samples: Samples, live: Mask, pilot: Pilot) -> None:
         self.samples, self.live, self.pilot, self.cell = samples, live, pilot, pilot.cell
-        guide = _along(samples, pilot.taps)
-        self.energy = self._energies(guide)
+        guide = along(samples, pilot.taps)
+        self.energy = self.products(guide, guide)
         half = self._dips(guide) / np.float32(2 * self.cell)
         # A dip belongs half way between two traces. These are seen from each of them, in cells.
         self._moves = {1: 2 * _looked_up(half, 0, half)}
         self._moves[-1] = -2 * _looked_up(half, -1, -np.roll(half, 1, axis=0))
 
-    def _energies(self, samples: Samples) -> Samples:
-        from ._structure_kernel import cell_energies
-
-        result = np.empty((len(samples), -(-samples.shape[1] // self.cell)), np.float32)
-        cell_energies(samples, self.cell, result)
-        return _along(result, _bell(1))
+    def products(self, samples: Samples, others: Samples) -> Samples:
+        """The sum over each cell, smoothed a little."""
+        return along(cell_sums(samples, others, self.cell), _bell(1))
 
     def _dips(self, guide: Samples) -> Samples:
         """Row i is the delay from trace i to the next, in samples.
@@ -85,19 +84,19 @@ class Structure:
         from ._structure_kernel import lag_mismatches, pick_lags
 
         step = max(1, round(self.pilot.period / 9))
-        count = math.ceil(0.6 * self.pilot.period / step) + 1
+        count = math.ceil(_STEEPEST * self.pilot.period / step) + 1
         lags = np.arange(-count, count + 1) * step
         traces, cells = self.energy.shape
         mismatch = np.zeros((traces, len(lags), cells), np.float32)
         lag_mismatches(guide, lags, self.cell, mismatch)
         # Every pair has the same say, however loud; a pair with a muted or dead trace has none.
         whole = self.live[:, :: self.cell]
-        loudness = _along(self.energy[:-1] + self.energy[1:], _bell(_DIP_CELLS))
+        loudness = along(self.energy[:-1] + self.energy[1:], _bell(_DIP_CELLS))
         mismatch[:-1] *= ((whole[:-1] & whole[1:]) / (loudness + _FAINT))[:, None]
-        others = _bell(_DIP_REACH)
-        others[_DIP_REACH] = 0
-        nearby = _along(_across(mismatch.reshape(traces, -1), others).reshape(-1, cells), _bell(_DIP_CELLS))
-        handicap = (1 + 0.1 * (2 * lags / self.pilot.period) ** 2).astype(np.float32)  # against skipping a cycle
+        others = _bell(_DIP_TRACES)
+        others[_DIP_TRACES] = 0
+        nearby = along(across(mismatch.reshape(traces, -1), others).reshape(-1, cells), _bell(_DIP_CELLS))
+        handicap = (1 + _SKIP_HANDICAP * (2 * lags / self.pilot.period) ** 2).astype(np.float32)
         dips = np.empty((traces, cells), np.float32)
         pick_lags(nearby.reshape(mismatch.shape), handicap, min(2.0, 2 * np.pi * step / self.pilot.period), dips)
         return dips * np.float32(step)
@@ -109,6 +108,19 @@ class Structure:
             first = self._move(near)
             self._moves[rows] = first + _looked_up(self._move(rows - near), near, first)
         return self._moves[rows]
+
+    def _correct(self, rows: int, guide: Samples, difference: Samples, weights: Samples) -> None:
+        """One Gauss-Newton step on the move by `rows`, from the difference that it left in the pilot's band."""
+        turn = 2 * np.pi / self.pilot.period
+        slope = along(guide + difference * np.float32(0.5), np.array([-0.5, 0, 0.5], np.float32))
+        weights = weights / (along(self.energy, _bell(_DIP_CELLS)) + _FAINT)
+        fit, size = (
+            smoothed_cells(self.products(values, slope) * weights, _CORRECTION_TRACES, _DIP_CELLS)
+            for values in (difference, slope)
+        )
+        most = np.float32(self.pilot.period / 4)
+        late = np.clip(fit * np.float32(math.sin(turn) / turn) / (size + np.float32(0.02 * turn**2)), -most, most)
+        self._moves[rows] = self._move(rows) - late / np.float32(self.cell)
 
     def difference(self, samples: Samples, rows: int) -> tuple[Samples, Samples]:
         """The trace `rows` further on, moved along the dips, less each trace; and 1 in the cells where both exist."""
@@ -128,36 +140,68 @@ class Structure:
     def levels(self) -> Iterator[Level]:
         """Ever wider means along the reflections: weights 1, 2, 1 at each of `STRIDES`, each on the last result.
 
-        A neighbour loses its weight where it differs by much more than the noise nearby would explain.
+        A neighbour loses its weight where it differs by much more than is usual nearby.
         """
         samples, usual, own = self.samples, None, np.ones_like(self.energy)
         for number, stride in enumerate(STRIDES):
             sides = [self.difference(samples, rows) for rows in (-stride, stride)]
-            misfits = [self._energies(_along(difference, self.pilot.taps)) for difference, _ in sides]
-            usual = _usual(misfits[1], sides[1][1]) if usual is None else usual
-            # Each mean halves the noise. Further off, beds may also change a little without a fault between.
-            allowed = np.float32(1.6 * 0.5**number) * usual + np.float32(0.08 * bool(number)) * self.energy + _TINY
-            behind, ahead = (valid * _trust(misfit, allowed) for (_, valid), misfit in zip(sides, misfits, strict=True))
+            in_band = [along(difference, self.pilot.taps) for difference, _ in sides]
+            misfits = [self.products(difference, difference) for difference in in_band]
+            usual = geometric_mean(misfits[1], sides[1][1]) if usual is None else usual
+            growth = self.pilot.growth[number] if self.pilot.growth else _median(misfits[1], usual, sides[1][1])
+            allowed = np.float32(_ALLOWED * growth) * usual + np.float32(_BED_CHANGE * bool(number)) * self.energy
+            behind, ahead = (valid * trust(misfit, allowed) for (_, valid), misfit in zip(sides, misfits, strict=True))
+            if stride in _CORRECTED:
+                guide = along(samples, self.pilot.taps)
+                for rows, difference, weights in zip((-stride, stride), in_band, (behind, ahead), strict=True):
+                    self._correct(rows, guide, difference, weights)
             total = 2 + behind + ahead
-            shares = behind / total, ahead / total
-            samples = samples.copy()
-            for (difference, _), share in zip(sides, shares, strict=True):
-                self.add(samples, difference, share)
-            own = own * 2 / total
-            yield Level(samples, shares, own)
+            shares, own = (behind / total, ahead / total), own * 2 / total
+            samples = self._mean(samples, [difference for difference, _ in sides], shares)
+            yield Level(samples, shares, own, growth)
+
+    def alike(self, samples: Samples, levels: Sequence[Level]) -> Iterator[Samples]:
+        """Other samples under the very means of these `levels`, beginning with the samples themselves."""
+        yield samples
+        for stride, level in zip(STRIDES, levels, strict=True):
+            samples = self._mean(samples, [self.difference(samples, r)[0] for r in (-stride, stride)], level.shares)
+            yield samples
+
+    def _mean(self, samples: Samples, differences: Sequence[Samples], shares: Sequence[Samples]) -> Samples:
+        mean = samples.copy()
+        for difference, share in zip(differences, shares, strict=True):
+            self.add(mean, difference, share)
+        return mean
 
 
-def _usual(misfit: Samples, valid: Samples) -> Samples:
-    """The local geometric mean, which a fault or a bad trace hardly moves."""
-    logs, counts = (
-        _along(_across(values, _bell(_USUAL_REACH)), _bell(8)) for values in (np.log(misfit + _TINY) * valid, valid)
-    )
-    return np.asarray(np.exp(logs / (counts + _TINY)))
+def cell_sums(samples: Samples, others: Samples, cell: int) -> Samples:
+    """Of the products of two arrays."""
+    from ._structure_kernel import cell_products
+
+    result = np.empty((len(samples), -(-samples.shape[1] // cell)), np.float32)
+    cell_products(samples, others, cell, result)
+    return result
 
 
-def _trust(misfit: Samples, allowed: Samples) -> Samples:
-    """1 well under the allowed misfit, a half at twice it, and soon 0."""
-    ratio = np.minimum(misfit, 200 * allowed) / (2 * allowed)
+def _median(misfit: Samples, usual: Samples, valid: Samples) -> float:
+    ratios = (misfit / (usual + _FAINT))[valid > 0]
+    return float(np.median(ratios)) if len(ratios) else 1.0
+
+
+def smoothed_cells(values: Samples, traces: int, cells: int) -> Samples:
+    """Values by cell, under a bell that reaches so many traces and cells each way. Beyond the edges are zeros."""
+    return along(across(values, _bell(traces)), _bell(cells))
+
+
+def geometric_mean(energy: Samples, valid: Samples, traces: int = _USUAL_TRACES, cells: int = _USUAL_CELLS) -> Samples:
+    """What is usual nearby, which a fault or a bad trace hardly moves."""
+    logs, counts = (smoothed_cells(values, traces, cells) for values in (np.log(energy + TINY) * valid, valid))
+    return np.asarray(np.exp(logs / (counts + TINY)))
+
+
+def trust(energy: Samples, allowed: Samples) -> Samples:
+    """1 well under the allowed energy, a half at it, and soon 0."""
+    ratio = np.minimum(energy, 100 * allowed) / (allowed + TINY)
     return np.asarray((ratio < 10) / (1 + np.square(np.square(ratio))))
 
 
@@ -166,15 +210,8 @@ def _bell(reach: int) -> Samples:
     return np.asarray(weights / weights.sum(), np.float32)
 
 
-def _along(values: Samples, taps: Samples) -> Samples:
-    from ._structure_kernel import convolve_rows
-
-    result = np.empty_like(values)
-    convolve_rows(values, taps, result)
-    return result
-
-
-def _across(values: Samples, taps: Samples) -> Samples:
+def across(values: Samples, taps: Samples) -> Samples:
+    """A short filter from trace to trace."""
     from ._structure_kernel import mix_rows
 
     result = np.empty_like(values)

@@ -1,143 +1,201 @@
-"""From signal and noise spectra to the filters of `enhance`, and their use. Frequencies are in cycles a sample."""
+"""From signal and noise spectra to the gains of `enhance`. docs/enhance.md has the equations.
+
+Frequencies are in cycles a sample, and times in samples.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from seisflow.authoring import Floats, Samples
+from seisflow.authoring import Floats, Integers
 
-from .._numerics.signal_noise import Spectra, Survey
-from .._numerics.spectra import cosine_taper, smoothed
-from .._numerics.structure import HALO, Mask
-from .._numerics.time_variant import TimeVariantFilter
+from .._numerics.signal_noise import Analysis, Spectra
+from .._numerics.spectra import smoothed
 
-_WIDE, _NARROW = 7, 2  # frames each side of a node
-_MOST_NODES = 100
-_BINS = 3.0
-_HIGH_LIMIT, _LOW_LIMIT = 100.0, 5.6  # the most that frequencies above and below the peak gain: 40 and 15 dB
-_HIGHEST = 0.42
-_NOISE_KEPT = 0.5
-_AT_ONCE = 1 << 19  # samples
+# A spectrum's shape takes a long window to measure, or it would be that of a few beds. Its level may change quickly.
+_SHAPE_FRAMES, _LEVEL_FRAMES = 7, 2  # each side
+_BINS = 4.0  # over which spectra are smoothed: 0.6 of the dominant frequency
+_MOST_NODES = 100  # times at which gains are chosen
+
+_LEAST_LEVEL = 0.2  # of the long window's signal-to-noise ratio, in a quiet stretch
+_PRESENT = 0.12  # share of signal in the best band from which the whole change is made; with none, none is
+_NOISE_KEPT = 0.5  # of the amplitude of noise that has no signal beside it
+_ALONE_CAUTION = 5.0  # times its noise is assumed for a trace with no like neighbour, which may be a bad one
+
+_BLUE = 0.38  # the target's amplitude rises as this power of frequency, as reflectivity at wells does
+_TAPER = (0.2, 1.45)  # of the band's top: the target falls as a cosine between them, since a steeper end rings
+_END, _RAMP = 1.2, 0.2  # it is 0 at this multiple of the top, or at a cut, after a ramp of this share of the band
+_TOP_SHARE = 0.3  # of signal in the widest mean, at the band's top
+_DEEPEST = 1e-5  # of the peak power; a weaker signal cannot be told from distortion
+_HIGHEST = 0.42  # beyond it traces cannot be moved along dips without loss
+_NOISE_FLOOR = 0.04  # of the noise is added to the signal's level, so that the gain stops growing as the signal goes
+_PERSISTENCE = 0.4  # power of the far correlation, against the peak's, that scales the target
+_LOW_GAIN, _LOW_CORNER = 4.0, 4.5  # lows gain 12 dB at most, fading below 1/4.5 of the peak frequency: swell lies there
+_WIDENING = 4.0  # times the relative power that a frequency had earlier: absorption gives nothing back
+
+
+@dataclass(frozen=True)
+class Wishes:
+    """What the user asked for. `most_gain` is a ratio, and `limits` are the highest frequencies at `limit_samples`."""
+
+    strength: float
+    widen: bool
+    most_gain: float
+    limit_samples: Floats
+    limits: Floats
+    stationary: bool
 
 
 @dataclass(frozen=True, eq=False)
 class Choice:
-    """What was chosen for the time `sample`.
+    """What was chosen for the time `sample`, from the `spectra` under the weights `frames`.
 
-    `gains[k]` multiplies lateral band k, and `alone` a trace that has no neighbour like itself.
-    `band` marks the frequencies that were widened to, and is empty where there is no signal.
+    `gains[k]` multiplies lateral scale k, and `alone` a trace that has no neighbour like itself. That result gets the
+    weight `presence`, which is 0 where there is no signal. The rest goes to the input times `kept`.
+    `live` is false in a mute.
     """
 
     sample: float
+    frames: Floats
     spectra: Spectra
-    band: Mask
     gains: Floats
     alone: Floats
+    presence: float
+    kept: float
+    live: bool
 
 
-def choose(survey: Survey, strength: float, across: Survey | None = None) -> list[Choice]:
-    """A choice for each frame, or each of 100. With the survey `across` these lines, only to suppress noise."""
-    numbers, boldness, choices = np.arange(len(survey.counts)), max(strength, 1.0), []
-    for node in numbers[:: -(-len(numbers) // _MOST_NODES)]:
-        wide, narrow = (
-            survey.evenly() * np.cos(np.pi / 2 * (numbers - node) / reach) ** 2 * (abs(numbers - node) < reach)
-            for reach in (_WIDE, _NARROW)
-        )
-        spectra = survey.spectra(wide, _BINS)
-        coherent, band = _bands(spectra)
-        # The shape of a spectrum takes a long window to measure, but its level may change quickly.
-        nearby = np.clip(_ratio(survey.spectra(narrow, _BINS), band) / _ratio(spectra, band), 0.05, 1)
-        if across is not None:
-            # Noise is the same in both directions. What this one has more of is geology that it samples coarsely.
-            spectra, coherent = spectra.with_less_noise(across.spectra(wide, _BINS).noise), np.ones_like(band)
-        excess = np.minimum.accumulate(spectra.excess[::-1] * coherent)[::-1]  # no scale is surer than a wider one
-        caution = np.r_[[boldness] * (len(excess) - 1), boldness**-2][:, None]
-        gains, ratio = excess / (excess + caution / nearby), spectra.widths @ excess
-        alone = ratio / (ratio + 5 / nearby)
-        if not band.any():
-            # Smoothing would turn this noise into false reflections.
-            gains[:] = alone[:] = 1 if across else _NOISE_KEPT
-        elif across is not None:
-            gains[-1] = alone[:] = 1
+def choose(analysis: Analysis, wishes: Wishes, along: Analysis | None = None) -> list[Choice]:
+    """A choice for each frame, or each of 100.
+
+    With `along`, the analysis of a volume's other direction, they only prepare the data for that direction.
+    """
+    numbers, evenly = np.arange(len(analysis.frames.starts)), analysis.lateral.evenly()
+    nodes = numbers[:: -(-len(numbers) // _MOST_NODES)]
+
+    def window(node: int, reach: int) -> Floats:
+        bell = np.cos(np.pi / 2 * (numbers - node) / reach) ** 2 * (abs(numbers - node) < reach)
+        return evenly if wishes.stationary else evenly * bell
+
+    shapes = [analysis.spectra(window(node, _SHAPE_FRAMES), _BINS) for node in nodes]
+    credible, choices = _credible(shapes, analysis, nodes), []
+    for node, spectra, belief in zip(nodes, shapes, credible, strict=True):
+        sample, times = float(analysis.frames.centres[node]), window(node, _SHAPE_FRAMES)
+        level, presence = _level(spectra, analysis.spectra(window(node, _LEVEL_FRAMES), _BINS), analysis)
+        if along is None:
+            ceiling = min(analysis.ceiling(times), float(np.interp(sample, wishes.limit_samples, wishes.limits)))
+            gains, alone = _gains(spectra, analysis, wishes, level, belief, ceiling)
+            power = spectra.total / analysis.balance.gain**2
+            kept = (
+                _NOISE_KEPT + (1 - _NOISE_KEPT) * power @ (spectra.coherent.sum(axis=0) / spectra.total) / power.sum()
+            )
         else:
-            shaping = _shaping(spectra, band, survey, boldness)
-            signal = spectra.widths[:, None] * excess * spectra.noise / survey.balance.gain**2
-            shaping *= np.sqrt(signal.sum() / np.sum(signal * (excess / (excess + caution) * shaping) ** 2))
-            gains, alone = gains * shaping, alone * shaping
-        choices.append(Choice(float(survey.frames.centres[node]), spectra, band, gains, alone))
+            gains, alone, kept = _preparing(spectra, along.spectra(times, _BINS), wishes), np.ones_like(belief), 1.0
+        choices.append(
+            Choice(
+                sample,
+                times,
+                spectra,
+                gains,
+                alone,
+                presence,
+                min(float(kept), 1.0),
+                bool(analysis.lateral.counts[node]),
+            )
+        )
     return choices
 
 
-def _ratio(spectra: Spectra, band: Mask) -> float:
-    return float((spectra.signal @ band + 1e-30) / (spectra.noise @ band + 1e-30))
+def _level(spectra: Spectra, nearby: Spectra, analysis: Analysis) -> tuple[float, float]:
+    """The signal-to-noise ratio nearby against that of the long window, and how surely there is signal nearby."""
+    weights = (spectra.signal / spectra.total) ** 2
+    if not weights.any():
+        return 1.0, 0.0
+    usual, here = (part.signal @ weights / (part.noise @ weights) for part in (spectra, nearby))
+    sure = nearby.signal / nearby.total if analysis.pair else nearby.far
+    return float(np.clip(here / usual, _LEAST_LEVEL, 1)), float(min(1, np.average(sure, weights=weights) / _PRESENT))
 
 
-def _bands(spectra: Spectra) -> tuple[Mask, Mask]:
-    """The runs of frequencies in which the widest mean holds more signal than noise, and the chief of them."""
-    from scipy.ndimage import label
-
-    runs, count = label((spectra.excess[-1] > 0) & (not spectra.fleeting))
-    strong = np.bincount(runs, (spectra.excess[-1] > 1) & (runs > 0), count + 1) >= 3
-    chief = np.argmax(np.bincount(runs, spectra.signal / (spectra.total + 1e-30), count + 1) * strong)
-    return strong[runs], strong[runs] & (runs == chief)
-
-
-def _shaping(spectra: Spectra, band: Mask, survey: Survey, boldness: float) -> Floats:
-    """The gain that turns the signal's smooth spectrum into a slightly blue one with a gentle top edge."""
-    frequencies = np.maximum(survey.frames.frequencies, survey.frames.frequencies[1])
-    # Far below the noise the signal's level matters little, and the logarithm needs a floor.
-    level = np.exp(smoothed(np.log(spectra.signal * band + 0.03 * spectra.noise), 4)) / survey.balance.gain**2
-    peak = int(np.argmax(level * band))
-    level /= level[peak]
-    gain = (frequencies / frequencies[peak]) ** (0.25 * boldness) / np.sqrt(level + _HIGH_LIMIT**-2)
-    reached = band & (spectra.excess[-1] > 0.3 / boldness**2) & (level > _HIGH_LIMIT**-2)
-    top = min(_HIGHEST, frequencies[reached].max(initial=frequencies[peak]))
-    # A band that ends abruptly rings.
-    taper = np.cos(np.pi / 2 * np.clip((frequencies / top - 0.7) / 0.4, 0, 1))
-    # Smiles and mixed noise are coherent over a few traces. Only what reaches further deserves a boost.
-    lasting = np.maximum(1 - 1.3 / boldness * spectra.excess[-2] / (spectra.excess[-1] + 1e-9), 1e-9)
-    taper *= np.minimum(1, lasting / lasting[peak])
-    lowest = _LOW_LIMIT * np.minimum(1, 3.5 * survey.frames.frequencies / frequencies[peak]) ** 2
-    boost = np.where(frequencies < frequencies[peak], np.minimum(gain, lowest), gain * taper)
-    return np.asarray(np.maximum(boost * band, np.minimum(gain, 1)))
+def _credible(shapes: list[Spectra], analysis: Analysis, nodes: Integers) -> Floats:
+    """Nodes × frequencies: the share of the signal that absorption allows, given all the power at earlier times."""
+    total, signal = (
+        np.array([getattr(s, name) for s in shapes]) / analysis.balance.gain**2 for name in ("total", "signal")
+    )
+    frequencies, credible = analysis.frames.frequencies, np.ones(total.shape)
+    found = np.flatnonzero(signal.sum(axis=1) > _PRESENT * total.sum(axis=1))
+    if not len(found):
+        return credible
+    # Stretch and mutes narrow the band at the very top, so the count starts where it is widest in the upper half.
+    centroids = signal @ frequencies / (signal.sum(axis=1) + 1e-300)
+    first = max(found[: 1 + len(found) // 2], key=lambda node: centroids[node])
+    low = frequencies <= centroids[first]
+    sizes = signal[:, low].sum(axis=1, keepdims=True) + 1e-300
+    for node in found:
+        if len(earlier := found[(found >= first) & (nodes[found] <= nodes[node] - _LEVEL_FRAMES)]):
+            most = _WIDENING * (total[earlier] / sizes[earlier]).min(axis=0) * sizes[node]
+            credible[node, ~low] = np.minimum(1, most / (signal[node] + 1e-300))[~low]
+    return credible
 
 
-class Enhancer:
-    """The chosen filters. With `widen` false they only take noise away. `share` of the change is made."""
+def _wiener(share: Floats, caution: float | Floats) -> Floats:
+    """The gain for a share of signal, if the noise were `caution` times as strong."""
+    return np.asarray(share / (share + caution * np.maximum(1 - share, 0) + 1e-30))
 
-    def __init__(self, survey: Survey, choices: list[Choice], n_samples: int, share: float, widen: bool) -> None:
-        self.survey, self.share, self.widen = survey, np.float32(share), widen
-        gains = np.stack([np.vstack([choice.gains, choice.alone]) for choice in choices], axis=1)
-        gains = (gains if widen else gains - 1) / survey.balance.gain
-        # A band is the difference of two means, so each mean takes the difference of two bands' filters.
-        gains[:-1] = np.diff(gains[:-1], axis=0, prepend=0)
-        reach = survey.frames.length // 2
-        lags = np.arange(-reach, reach + 1)
-        taps = np.fft.irfft(gains)[..., lags] * cosine_taper(len(lags), 0.25)
-        nodes = [choice.sample for choice in choices]
-        *self.filters, self.alone = (TimeVariantFilter(rows, reach, nodes, n_samples) for rows in taps)
 
-    def __call__(self, samples: Samples, core: slice) -> Samples:
-        """The traces `core` of some consecutive ones."""
-        result = np.empty_like(samples[core])
-        parts = -(-len(result) // max(3 * HALO, _AT_ONCE // samples.shape[1]))
-        for part in range(parts):
-            start, stop = (core.start + len(result) * edge // parts for edge in (part, part + 1))
-            first = max(0, start - HALO)
-            done = self._enhanced(samples[first : stop + HALO], slice(start - first, stop - first))
-            result[start - core.start : stop - core.start] = done
-        return result
+def _by_scale(share: Floats, caution: float, level: float = 1.0) -> Floats:
+    """Wiener's gains. No scale is surer than a wider one, and caution makes the widest bolder."""
+    cautions = np.r_[[caution] * (len(share) - 1), caution**-2][:, None] / level
+    return np.asarray(np.minimum.accumulate(_wiener(share, cautions)[::-1])[::-1])
 
-    def _enhanced(self, samples: Samples, core: slice) -> Samples:
-        structure = self.survey.follow(samples)
-        result = self.filters[0](structure.samples[core])
-        for level, shaping in zip(structure.levels(), self.filters[1:], strict=True):
-            result += shaping(level.samples[core])
-        if self.widen:
-            # Where the means took in few traces their noise is still there, and must not get their gain.
-            lonely = np.clip((level.own[core] - 0.25) / 0.3, 0, 1)
-            structure.add(result, self.alone(structure.samples[core]) - result, lonely)
-        result *= structure.live[core]
-        result *= self.share * np.float32(self.survey.balance.scale)
-        kept = 1 - self.share * self.widen
-        return result + kept * samples[core] if kept else result
+
+def _preparing(spectra: Spectra, along: Spectra, wishes: Wishes) -> Floats:
+    """Noise is the same in both directions. What this one has more of is geology that it samples coarsely."""
+    noises = np.maximum(spectra.powers - spectra.possible, 0)
+    gains = _by_scale(1 - noises / spectra.powers * np.minimum(1, along.noise / spectra.noise), max(wishes.strength, 1))
+    gains[-1] = 1
+    return gains
+
+
+def _gains(
+    spectra: Spectra, analysis: Analysis, wishes: Wishes, level: float, credible: Floats, ceiling: float
+) -> tuple[Floats, Floats]:
+    """Those of each scale, and that of a trace alone."""
+    strength = max(wishes.strength, 1.0)
+    share = spectra.signals / spectra.powers
+    gains, alone = _by_scale(share, strength, level), _wiener(spectra.signal / spectra.total, _ALONE_CAUTION / level)
+    shaping = np.ones_like(alone)
+    if wishes.widen and spectra.signal.any():
+        shaping = _shaping(spectra, analysis, strength, credible, ceiling)
+        signals = spectra.signals / analysis.balance.gain**2
+        shaping *= np.sqrt(signals.sum() / np.sum(signals * (_by_scale(share, strength) * shaping) ** 2))
+        shaping = np.minimum(shaping, np.where(analysis.frames.frequencies < ceiling, wishes.most_gain, 1))
+    # Only sure signal is lifted, and only sure noise is removed.
+    doubtful = np.minimum(shaping, 1) * _by_scale(spectra.possible / spectra.powers, strength, level)
+    return np.maximum(gains * shaping, doubtful), np.maximum(alone * shaping, doubtful[0])
+
+
+def _shaping(spectra: Spectra, analysis: Analysis, strength: float, credible: Floats, ceiling: float) -> Floats:
+    """The gain that makes the signal's smooth spectrum slightly blue, with a gentle top. It is 1 at the peak."""
+    frequencies = np.maximum(analysis.frames.frequencies, analysis.frames.frequencies[1])
+    level = np.exp(smoothed(np.log(spectra.signal + _NOISE_FLOOR * spectra.noise), 2)) / analysis.balance.gain**2
+    peak = int(np.argmax(level * spectra.signal / spectra.total))
+    level, relative = level / level[peak], frequencies / frequencies[peak]
+    flattening = relative ** (_BLUE * strength) / np.sqrt(level + _DEEPEST)
+
+    reached = (credible * spectra.signals[-1] / spectra.powers[-1] > _TOP_SHARE / strength**2) & (level > _DEEPEST)
+    # A band beyond a gap is not joined to this one: its sign may be wrong, and the gap would ring.
+    top = frequencies[peak + int(np.argmin(np.r_[reached[peak + 1 :], False]))]
+    top = min(top, ceiling, _HIGHEST)
+    taper = np.cos(np.pi / 2 * np.clip((frequencies / top - _TAPER[0]) / (_TAPER[1] - _TAPER[0]), 0, 1))
+    end = min(_END * top, ceiling, _END * _HIGHEST)
+    taper = np.minimum(taper, np.maximum(1 - frequencies / end, 0) / _RAMP) * np.sqrt(credible)
+    if not analysis.pair:
+        lasting = smoothed(spectra.far, 3) / (smoothed(spectra.coherent.sum(axis=0) / spectra.total, 3) + 0.02)
+        taper *= np.minimum(1, lasting / (lasting[peak] + 1e-9)) ** (_PERSISTENCE / strength)
+    # Lows gain no more than highs do, or the section would look duller than it was.
+    high = np.max((flattening * taper * reached)[peak:])
+    lowest = (
+        np.clip(high, 1, _LOW_GAIN) * np.minimum(1, _LOW_CORNER * analysis.frames.frequencies / frequencies[peak]) ** 2
+    )
+    boost = np.where(relative < 1, np.minimum(flattening, lowest), flattening * taper)
+    return np.asarray(np.maximum(boost, np.minimum(flattening, 1)))

@@ -1,7 +1,7 @@
 """How much of a processed section is the reference's signal, how much its noise, and how much neither.
 
-Only in the reference is noise new on every trace. So a processed trace is fitted, at each frequency, as a
-sum of the reference's traces round it. The fitted weights carry the reference's signal and noise over.
+Processing can fake coherence, so signal is measured on the reference alone. Then a processed trace is fitted, at each
+frequency, as a sum of the reference's traces round it. The weights carry the reference's signal and noise over.
 """
 
 from collections.abc import Iterator, Sequence
@@ -13,10 +13,12 @@ from numpy.typing import NDArray
 
 from seisflow.authoring import Floats, Integers, Samples
 
-from .._numerics.balance import Balance, Frames
-from .._numerics.signal_noise import Survey
+from .._numerics.balance import Balance
+from .._numerics.frames import Frames, live_samples
+from .._numerics.lateral_spectra import frame_weights
+from .._numerics.signal_noise import Analysis
 from .._numerics.spectra import tapered_spectra
-from .._numerics.structure import Structure, live_samples
+from .._numerics.structure import Structure
 
 Complex = NDArray[np.complexfloating[Any, Any]]
 
@@ -24,8 +26,10 @@ FEWEST_ROWS = 40  # frames of traces, in a window
 # The terms of the fit, in order: the trace; neighbours and means of them, moved along the dips, from each side;
 # the trace's next two frequencies, which stand for a filter or gain that changes within a frame; plain neighbours.
 _GROUPS = (range(1, 2), range(2, 3), range(3, 4), range(4, 8), range(8, 16))
-_NOISE_PASSED = np.array([1.0, *(1 / len(group) for group in _GROUPS for _ in range(2))])
-_FOLLOWED = len(_NOISE_PASSED)
+_FARTHEST, _FARTHEST_LEVEL = 24, 2  # the last mean is that of 15 traces, taken from so far away
+_NOISE_PASSED = np.array([1.0, *(1 / len(group) for group in (*_GROUPS, range(12)) for _ in range(2))])
+_BROAD = 3.0  # frequencies
+_NEAR, _FOLLOWED = 7, len(_NOISE_PASSED)  # terms within three traces, and all that follow the dips
 _PLAIN = (*range(-7, 0), *range(1, 8))
 
 
@@ -53,15 +57,20 @@ class Reference:
     """Strips of the reference, ready to explain the same strips of any input. `windows` lists frame numbers."""
 
     def __init__(
-        self, strips: Sequence[Samples], beside: Sequence[Sequence[Samples]], frames: Frames, windows: list[Integers]
+        self,
+        strips: Sequence[Samples],
+        beside: Sequence[Sequence[Samples]],
+        frames: Frames,
+        windows: list[Integers],
+        pair: Sequence[Sequence[Samples]] = (),
     ) -> None:
         self.strips, self.frames = strips, frames
-        self.survey = Survey(strips, Balance(strips, frames))
-        structures = [self.survey.follow(strip) for strip in strips]
+        self.analysis = Analysis(strips, Balance(strips, frames), pair)
+        structures = [self.analysis.follow(strip) for strip in strips]
         self.balanced = np.concatenate([structure.samples for structure in structures])
-        weights = np.concatenate([self.survey.weights(structure) for structure in structures])
+        weights = np.concatenate([frame_weights(frames, structure) for structure in structures])
         count = _FOLLOWED + 2 + len(_PLAIN) + 3 * len(beside[0])
-        self.windows = [_Window(self.survey, chosen, weights[:, chosen], count) for chosen in windows]
+        self.windows = [_Window(self.analysis, chosen, weights[:, chosen], count) for chosen in windows]
         first = 0
         for structure, sides in zip(structures, beside, strict=True):
             for number, term in enumerate(self._terms(structure, sides)):
@@ -74,13 +83,14 @@ class Reference:
     def _terms(self, structure: Structure, sides: Sequence[Samples]) -> Iterator[Complex]:
         centre = self.frames.spectra(structure.samples)
         yield centre
-        for group in _GROUPS:
-            yield from map(self.frames.spectra, _neighbours(structure, group))
+        wide = [level.samples for level in structure.levels()][_FARTHEST_LEVEL]  # which also corrects the dips
+        for samples, group in (*((structure.samples, group) for group in _GROUPS), (wide, [_FARTHEST])):
+            yield from map(self.frames.spectra, _neighbours(structure, samples, group))
         yield np.concatenate([centre[..., 1:2].conj(), centre[..., :-1]], axis=-1)
         yield np.concatenate([centre[..., 1:], centre[..., -2:-1].conj()], axis=-1)
         yield from (_moved(centre, rows) for rows in _PLAIN)
         for side in sides:
-            spectra = self.frames.spectra(self.survey.balance(side, live_samples(side)))
+            spectra = self.frames.spectra(self.analysis.balance(side, live_samples(side)))
             yield from (_moved(spectra, rows) for rows in (-1, 0, 1))
 
     def explain(self, strips: Sequence[Samples]) -> list[Parts | None]:
@@ -101,17 +111,17 @@ class Reference:
         return parts
 
 
-def _neighbours(structure: Structure, distances: range) -> list[Samples]:
+def _neighbours(structure: Structure, samples: Samples, distances: Sequence[int]) -> list[Samples]:
     """The means of the traces at some distances behind, and ahead. Where one is missing, its opposite stands in."""
     sums, share = [np.zeros_like(structure.samples) for _ in range(2)], np.float32(1 / len(distances))
     for rows in distances:
-        (behind, has_behind), (ahead, has_ahead) = (structure.difference(structure.samples, r) for r in (-rows, rows))
+        (behind, has_behind), (ahead, has_ahead) = (structure.difference(samples, r) for r in (-rows, rows))
         for total, own, has_own, other, has_other in (
             (sums[0], behind, has_behind, ahead, has_ahead),
             (sums[1], ahead, has_ahead, behind, has_behind),
         ):
-            structure.add(total, structure.samples + own, has_own * share)
-            structure.add(total, structure.samples + other, np.where(has_own, 0, has_other) * share)
+            structure.add(total, samples + own, has_own * share)
+            structure.add(total, samples + other, np.where(has_own, 0, has_other) * share)
     return sums
 
 
@@ -151,12 +161,17 @@ def _lag(reference: Samples, other: Samples, span: slice) -> int:
 class _Window:
     """The reference's terms in some frames, as frequencies × terms × (traces and frames)."""
 
-    def __init__(self, survey: Survey, frames: Integers, weights: Floats, terms: int) -> None:
-        self.frames, self.balance, self.rows = frames, survey.balance, float(weights.sum())
+    def __init__(self, analysis: Analysis, frames: Integers, weights: Floats, terms: int) -> None:
+        self.frames, self.balance, self.rows = frames, analysis.balance, float(weights.sum())
         self.roots = np.sqrt(weights / (self.rows or 1)).astype(np.float32)
-        self.terms = np.zeros((len(survey.frames.frequencies), terms, weights.size), np.complex64)
-        spectra = survey.spectra(np.isin(np.arange(len(survey.counts)), frames).astype(float))
-        self.spectra, self.looks_mixed = spectra.lasting(), bool(spectra.fleeting_at.mean() > 0.3)
+        self.terms = np.zeros((len(analysis.frames.frequencies), terms, weights.size), np.complex64)
+        times = np.isin(np.arange(len(analysis.frames.starts)), frames).astype(float)
+        # The far correlation takes more data to measure than the powers do, so its verdict comes from a wider band.
+        fine, broad = analysis.spectra(times), analysis.spectra(times, _BROAD)
+        coherent = fine.coherent.sum(axis=0)
+        self.signal = fine.signal if analysis.pair else coherent * broad.signal / (broad.coherent.sum(axis=0) + 1e-300)
+        self.noise = np.maximum(fine.total - self.signal, 1e-9 * fine.total)
+        self.coherent_noise = np.clip(coherent - self.signal, 0, self.noise)
 
     def _as_rows(self, spectra: Complex, first: int = 0) -> Complex:
         return (spectra * self.roots[first : first + len(spectra), :, None]).reshape(-1, spectra.shape[-1]).T
@@ -168,6 +183,11 @@ class _Window:
     def prepare(self) -> None:
         self.gram = np.array([terms.conj() @ terms.T for terms in self.terms], complex)
         self.gram += (3e-6 * self.gram[:, :1, :1].real + 1e-30) * np.eye(self.gram.shape[1])
+        # What each term shares with the trace's signal. Smoothed noise adds to what it shares with the trace, so
+        # that is held to the signal's own correlation, which the cleanest frequencies show.
+        shared, best = self.gram[:, 0, :_FOLLOWED], (self.signal / (self.signal + self.noise)) ** 6 + 1e-300
+        lasting = np.average(np.minimum(np.abs(shared) / (self.signal[:, None] + 1e-30), 1), axis=0, weights=best)
+        self.shared = shared * np.minimum(1, self.signal[:, None] * lasting / (np.abs(shared) + 1e-300))
 
     def _fit(self, cross: Complex, terms: int) -> tuple[Complex, Floats]:
         """The weights of the first few terms, and the power that they explain."""
@@ -183,7 +203,7 @@ class _Window:
         direct, energy = self._regained(rows, none, every, emphasis)
         # A filter with all its terms can mimic a change of gain, and one with few misses steep events: try both.
         gradual = none
-        for terms in (_FOLLOWED, _FOLLOWED, _FOLLOWED, every):
+        for terms in (_NEAR, _NEAR, _FOLLOWED, every):
             gradual, _ = self._regained(rows, gradual, terms, emphasis)
 
         def left_over(gains: Floats) -> float:
@@ -214,14 +234,14 @@ class _Window:
         chance = np.maximum(total - linear, 0) / max(self.rows - self.gram.shape[1], 0.1 * self.rows)
         unexplained = np.minimum(chance * self.rows, total)
 
-        signal, noise = self.spectra.signal, self.spectra.noise
-        shared = self.gram[:, 0, :_FOLLOWED].copy()  # with the trace's signal, since noise shares nothing
-        shared *= np.minimum(1, signal[:, None] / (np.abs(shared) + 1e-300))
-        matched = np.sum(weights * shared, axis=1) / np.sqrt(signal + 1e-300)
+        signal, noise = self.signal, self.noise
+        matched = np.sum(weights * self.shared, axis=1) / np.sqrt(signal + 1e-300)
         passed = np.abs(weights) ** 2 @ _NOISE_PASSED
         blurred = np.maximum(within - followed - 2 * chance, 0)
         own_signal = np.minimum(np.abs(matched) ** 2 + blurred * signal / (signal + noise), total)
-        own_noise = noise * passed + blurred * noise / (signal + noise) + np.maximum(total - within, 0)
+        # Coherent noise goes through a lateral filter much as the data as a whole do.
+        own_noise = (noise - self.coherent_noise) * passed + self.coherent_noise * followed / (signal + noise)
+        own_noise += blurred * noise / (signal + noise) + np.maximum(total - within, 0)
 
         if stationary:
             # A filter scales signal and noise alike. Only in its stop bands is there nothing but leakage.

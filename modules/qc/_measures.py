@@ -25,6 +25,7 @@ MEASURES = {
 """Each with its decimals."""
 
 _RANGE = 1e-6  # of the peak power; below it there is only leakage
+_WEAK = 3e-3  # of the peak power
 _UNRELATED = 0.7  # unexplained; a shift or a phase means nothing beyond it
 
 
@@ -40,6 +41,8 @@ class Measured:
     noise: Floats
     outside: float
     """The share of the power that lies outside the usable band."""
+    foreign: float
+    """The unexplained share of the power, with every frequency that is not very weak counting alike."""
 
 
 def measure(parts: Sequence[Parts], start: float, end: float, dt: float, compared: bool) -> Measured:
@@ -66,8 +69,11 @@ def measure(parts: Sequence[Parts], start: float, end: float, dt: float, compare
             values["traces_mixed"] = shares @ [part.traces_mixed for part in parts]
     inside = [(frequencies >= low) & (frequencies <= high) for low, high in (band or (1, 0) for band in bands)]
     outside = shares @ [part.total @ ~band for part, band in zip(parts, inside, strict=True)] / (total.sum() or 1)
-    rounded = {name: None if v is None else round(float(v), MEASURES[name]) + 0.0 for name, v in values.items()}
-    return Measured(start, end, rounded, frequencies, signal, noise, float(outside))
+    foreign = float(np.mean((unexplained / (total + 1e-300))[total >= _WEAK * total.max()]))
+    finer = max(0, -round(np.log10(dt / 0.002)) - 1)  # radar's times need more decimals
+    places = {name: count + finer * name.endswith("_ms") for name, count in MEASURES.items()}
+    rounded = {name: None if v is None else round(float(v), places[name]) + 0.0 for name, v in values.items()}
+    return Measured(start, end, rounded, frequencies, signal, noise, float(outside), foreign)
 
 
 def _score(part: Parts) -> float:

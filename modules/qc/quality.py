@@ -1,13 +1,16 @@
 """The `quality` module."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from seisflow.arrays.functions import adapted
+from seisflow.arrays.inputs import data_set
+from seisflow.arrays.running import named_data
 from seisflow.authoring import (
     Axes,
     Decibels,
@@ -22,6 +25,7 @@ from seisflow.authoring import (
     StepName,
     TimeWindow,
     Traces,
+    Units,
     param,
     write_table,
 )
@@ -29,8 +33,7 @@ from seisflow.authoring import (
 from .._drawing.figure import check_picture
 from .._earth.tie import match, span_of
 from .._earth.well import At, well_at
-from .._geometry.strips import line_or_volume
-from .._numerics.arguments import time_window
+from .._geometry.pairs import Pair, check_pair
 from .._numerics.signal_noise import FEWEST_SAMPLES
 from .._numerics.spectra import decibels
 from ._assessment import Assessment, Gauge
@@ -43,11 +46,13 @@ _NOTED_ROWS = 200
 class Quality(Module):
     """Measure signal and noise by time window, and what processing did to them.
 
-    The reference is the first input: the data before processing, and above all before any lateral mixing.
-    Its signal is what continues from trace to trace along the dips, and its noise is the rest. Each other
-    input is fitted, at each frequency, as a weighted sum of the reference's traces nearby. The weights carry
-    the reference's signal and noise over, and what they do not explain counts as noise. So mixed noise
-    stays noise, harmonics are not bandwidth, and a stationary filter leaves the ratio at each frequency alone.
+    The reference is the first input: the data before the processing that is to be judged. Its signal is measured as
+    `enhance` does, from what still correlates far along the dips, with clipped samples rebuilt and nothing counted
+    above a processing cut. Its noise is the rest. With a `pair`, signal is what the two share. Each other input is
+    fitted, at each frequency, as a weighted sum of the reference's traces nearby. The weights carry the reference's
+    signal and noise over, and what they do not explain counts as noise. So mixed noise stays noise, harmonics are not
+    bandwidth, and a stationary filter leaves the ratio at each frequency alone. An input that proves to be no
+    processing of the reference, such as a stack with other statics, is measured alone, with a warning.
 
     | column | meaning |
     |---|---|
@@ -62,9 +67,10 @@ class Quality(Module):
     | `tie` | correlation with the well's synthetic at the best shift and phase, as in `well_tie` |
 
     The score takes the reflectivity for white and the reference for zero-phase, so it counts any shift or
-    rotation as harm, even a deconvolution's right one: judge those by the tie. Coherent noise counts as
-    signal. A large file is measured on 500,000 samples, in strips spread over it. In a volume they run along
-    inlines, so what wide smoothing across inlines gains is understated, and is in part unexplained.
+    rotation as harm, even a deconvolution's right one: judge those by the tie. Multiples count as signal.
+    In depth, `_hz` means cycles/km, `_ms` metres and `_s` kilometres. A large file is measured on 500,000 samples,
+    in strips spread over it. In a volume they run along inlines, so what wide smoothing across inlines gains is
+    understated, and is in part unexplained.
 
     A limit (`min_…`, `max_…`) applies to the row `all` of every input but the reference, or of the only input.
     If one is not met, or its measure cannot be had, the run fails and the step writes nothing.
@@ -78,13 +84,22 @@ class Quality(Module):
     takes = (1, None)
     makes = "nothing"
     uses_labels = True
+    works_in_depth = True
 
-    reference: StepName | None = param("The step to measure against, if not the first input.", default=None)
-    against: Literal["reference", "itself", "either"] = param(
-        "`itself` measures each input alone, for unrelated data; `either` does so only if it differs in shape.",
-        default="reference",
+    reference: StepName | None = param(
+        "The step to measure against, if not the first input.", default=None, also="baseline"
     )
-    window: TimeWindow | None = param("The times to measure; all if not given.", default=None)
+    against: Literal["auto", "reference", "itself", "either"] = param(
+        "`reference` fits every input to the reference, and `itself` measures each alone. `auto` measures alone those "
+        "that are no processing of it, and `either` also those that differ in shape.",
+        default="auto",
+    )
+    pair: Pair | None = param(
+        "Two steps with the reference's signal and independent noise, such as stacks of odd and even offsets. The "
+        "reference should be their mean, or one of them.",
+        default=None,
+    )
+    window: TimeWindow | None = param("The times to measure; all if not given.", default=None, also="time_range")
     windows: int | list[TimeWindow] | None = param(
         "Into how many windows to cut them, or a list of windows. Up to six, of some 25 periods, if not given.",
         default=None,
@@ -130,6 +145,7 @@ class Quality(Module):
         reference = step.named[self.reference] if self.reference else step.input
         for axes in (reference, *step.inputs):
             self._spans(axes)
+        check_pair(self.pair, step, reference)
 
     def _spans(self, axes: Axes) -> list[slice]:
         if isinstance(self.windows, list):
@@ -165,16 +181,20 @@ class Quality(Module):
         unlike = {
             name for name, data in others if len(data) != len(reference) or not data.axes.same_times(reference.axes)
         }
-        if unlike and self.against == "reference":
+        if unlike and self.against in ("auto", "reference"):
             name = min(unlike)
             raise InputError(
                 f"{name} has {len(inputs[name])} traces of {inputs[name].axes}, and the reference, {first}, "
                 f"{len(reference)} of {reference.axes}. Cut both alike, or measure it alone with against: either",
                 "input",
             )
-        gauge = self._gauge(reference)
+        gauge = self._gauge(reference, [step.result(name) for name in self.pair or ()])
         if not gauge.obstacle:
             step.note("measured on", f"{gauge.traces} of {len(reference)} traces, along {gauge.direction.name}")
+            if gauge.clipping:
+                step.note("clipping", f"{gauge.clipped:.1%} of the samples, at {gauge.clipping}")
+            if gauge.reference.analysis.looks_smoothed:
+                step.note("smoothing", "the reference's noise is coherent over several traces")
         yield gauge.assess_itself(first)
         for name, data in others:
             if self.against == "itself" or name in unlike:
@@ -183,10 +203,10 @@ class Quality(Module):
                     found.warnings.append("it differs in shape from the reference, so it was measured alone")
                 yield found
             else:
-                yield gauge.assess(name, data)
+                yield gauge.assess(name, data, or_alone=self.against != "reference")
 
-    def _gauge(self, data: Traces) -> Gauge:
-        return Gauge(data, self.gather, self._spans(data.axes), (self.windows and _count(self.windows)) or None)
+    def _gauge(self, data: Traces, pair: Sequence[Traces] = ()) -> Gauge:
+        return Gauge(data, self.gather, self._spans(data.axes), (self.windows and _count(self.windows)) or None, pair)
 
     def _tie(self, well: Traces, data: Traces, found: Assessment) -> None:
         site = well_at(well, data, self.at)
@@ -223,7 +243,7 @@ class Quality(Module):
         columns = [*MEASURES, *["tie"] * bool(self.well)]
         rows = [row for found in assessments for row in found.rows(columns)]
         for found in ranked[:12]:
-            step.note(f"{found.rank}. {found.name}", _summary(found))
+            step.note(f"{found.rank}. {found.name}", _summary(found, step.input.axes.units))
         step.note("measures", [row for row in rows if row["window"] == "all"])
         if len(assessments) < len(rows) <= _NOTED_ROWS:
             step.note("by window", [row for row in rows if row["window"] != "all"])
@@ -235,16 +255,18 @@ class Quality(Module):
             content = {"reference": reference, "ranking": [found.name for found in ranked], "inputs": inputs}
             step.output(self.json_file).write_text(json.dumps(content, indent=1, allow_nan=False) + "\n")
         if self.path:
-            draw_quality(step.output(self.path), assessments)
+            draw_quality(step.output(self.path), assessments, step.input.axes.units)
 
 
 def _count(windows: int | list[TimeWindow]) -> int:
     return len(windows) if isinstance(windows, list) else windows
 
 
-def _summary(found: Assessment) -> str:
+def _summary(found: Assessment, units: Units) -> str:
     score, snr, low, high, width, tie = map(found.value, ("score", "snr_db", "low_hz", "high_hz", "wavelet_ms", "tie"))
-    band = "no usable band" if high is None else f"usable {low:.0f}–{high:.0f} Hz, wavelet {width:.1f} ms"
+    band = "no usable band"
+    if low is not None and high is not None and width is not None:
+        band = f"usable {units.frequency.span(low, high, '.0f')}, wavelet {units.length(width / 1e3, '.1f')}"
     parts = f"score {score:.3f}", snr is not None and f"S/N {snr:.1f} dB", band, tie is not None and f"tie {tie:.2f}"
     return ", ".join(part for part in parts if part)
 
@@ -261,27 +283,26 @@ def _described(found: Assessment, columns: list[str]) -> dict[str, Any]:
     return {"rank": found.rank, "all": whole, "windows": windows, "warnings": found.warnings}
 
 
+@adapted(Quality, "traces, dt, reference, *, t0, window, pair, against")
 def quality(
-    traces: ArrayLike,
-    dt: float,
-    reference: ArrayLike | None = None,
-    *,
-    t0: float = 0.0,
-    window: tuple[float, float] | None = None,
+    module: Quality, traces: ArrayLike, dt: float, reference: ArrayLike | None = None, t0: float = 0.0
 ) -> dict[str, Any]:
-    """Measure a line or a volume (time last) against the `reference` that it was made from, or else alone.
+    """Measure a line or a volume against the `reference` that it was made from, or else alone.
 
     Returns the measures over all windows, with `spectra`, `windows` (the same for each) and `warnings`.
-    Times are in seconds.
     """
+    if np.ndim(traces) not in (2, 3):
+        raise InputError(f"this takes a line or a volume with time last, not an array of shape {np.shape(traces)}")
     if reference is not None and np.shape(reference) != np.shape(traces):
         raise InputError(
             f"the reference has shape {np.shape(reference)}, and the traces {np.shape(traces)}", "reference"
         )
-    data = line_or_volume(traces, dt, t0)
-    module = Quality.model_validate({"window": time_window(window, "window")})
-    gauge = module._gauge(data if reference is None else line_or_volume(reference, dt, t0))
+    data, alone = data_set(traces, dt, t0), reference is None or module.against == "itself"
+    named = named_data(module, [data])
+    module.check(Outline([data.axes], {name: part.axes for name, part in named.items()}))
+    gauge = module._gauge(data if reference is None or alone else data_set(reference, dt, t0), list(named.values()))
     if gauge.obstacle:
         raise InputError(f"cannot tell signal from noise: {gauge.obstacle}")
-    described = _described(gauge.assess_itself("") if reference is None else gauge.assess("", data), list(MEASURES))
+    found = gauge.assess_itself("") if alone else gauge.assess("", data, module.against != "reference")
+    described = _described(found, list(MEASURES))
     return {**described["all"], "windows": described["windows"], "warnings": described["warnings"]}

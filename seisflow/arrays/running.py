@@ -65,7 +65,8 @@ def declared(kind: type[M], values: Mapping[str, Any], bare: str = "") -> M:
 
 
 def _plain(value: Any, name: str, is_step: bool) -> Any:
-    if isinstance(value, list | tuple) and value and all(isinstance(inner, Traces) for inner in value):
+    many = isinstance(value, list | tuple) and len(value) > 0
+    if many and all(isinstance(inner, Traces) or (is_step and np.ndim(inner) > 1) for inner in value):
         return [Given(f"{name} {number}", inner) for number, inner in enumerate(value, 1)]
     if isinstance(value, Traces) or (is_step and not isinstance(value, str | None)):
         return Given(name, value)

@@ -2,10 +2,11 @@ import numpy as np
 import pytest
 from measures import misfit
 
-from seisflow.modules._numerics.structure import HALO, Pilot, Structure, live_samples
+from seisflow.modules._numerics.frames import live_samples
+from seisflow.modules._numerics.structure import HALO, Pilot, Structure
 from support import noise
 
-PILOT = Pilot(np.ones(1, np.float32), 10.0)
+PILOT = Pilot(np.ones(1, np.float32), 10.0, (1, 0.35, 0.15, 0.08, 0.04))
 
 
 def beds(delays, n=200):
@@ -32,12 +33,12 @@ def test_a_neighbour_moved_along_the_dip_is_the_trace_itself(dip, rows):
     assert valid[8:16, 5:17].all() and not valid[0 if rows < 0 else -1].any()
 
 
-def test_on_flat_beds_the_means_are_the_triangle_of_31_traces():
-    rough = 0.01 * noise(70, 200)
-    samples = beds(np.zeros(70)) + rough
-    triangle = 16 - np.abs(np.arange(-15, 16))
-    expected = np.array([triangle @ samples[n - 15 : n + 16] / 256 for n in range(20, 50)])
-    assert np.std((widest_mean(samples)[20:50] - expected)[:, 20:-20]) < 0.1 * rough.std()
+def test_on_flat_beds_the_means_are_the_triangle_of_63_traces():
+    rough = 0.01 * noise(100, 200)
+    samples = beds(np.zeros(100)) + rough
+    triangle = 32 - np.abs(np.arange(-31, 32))
+    expected = np.array([triangle @ samples[n - 31 : n + 32] / 1024 for n in range(35, 65)])
+    assert np.std((widest_mean(samples)[35:65] - expected)[:, 20:-20]) < 0.1 * rough.std()
 
 
 def test_the_means_stop_at_a_fault():
@@ -54,10 +55,11 @@ def test_following_dips_in_noise_does_not_make_it_coherent():
 
 
 def test_a_trace_depends_only_on_its_halo():
-    samples = beds(np.sin(np.arange(90) / 9) * 8) + 0.5 * noise(90, 200)
-    assert np.array_equal(widest_mean(samples[45 - HALO : 46 + HALO])[HALO], widest_mean(samples)[45])
+    samples = beds(np.sin(np.arange(130) / 9) * 8) + 0.5 * noise(130, 200)
+    assert np.array_equal(widest_mean(samples[65 - HALO : 66 + HALO])[HALO], widest_mean(samples)[65])
 
 
 def test_a_mute_is_a_run_of_zeros_and_not_a_zero_crossing():
     live = live_samples(np.array([[0] * 7 + [1, 0, 0, 2] + [0] * 6 + [3]], np.float32))
     assert np.flatnonzero(live).tolist() == [7, 8, 9, 10, 17]
+    assert live_samples(np.array([[0, 1, 0, 2, 0, 0]], np.float32)).tolist() == [[0, 1, 1, 1, 0, 0]]

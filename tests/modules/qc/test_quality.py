@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from measures import correlation, truth
+from measures import correlation, gain, truth
 from pictures import saved_figures
 
 import seisflow
@@ -104,13 +104,14 @@ def test_healing_the_steep_shallow_noise_of_a_field_line_is_linear():
 def test_a_mixed_reference_is_noticed(line, before):
     empty, mixed = (quality(mix(samples, 3), DT) for samples in (noise(80, 260), line))
     assert empty["high_hz"] is None and mixed["high_hz"] < before["high_hz"] + 12
-    assert "mixed noise" in empty["warnings"][-1] and "mixed noise" in mixed["warnings"][-1]
+    assert all("looks smoothed across traces" in found["warnings"][-1] for found in (empty, mixed))
+    assert not before["warnings"]
 
 
 def test_harmonics_are_not_bandwidth(clean):
     reference = clean + 0.05 * noise(80, 260)
     narrowed, limit = vre(reference, power=3), quality(reference, DT)["high_hz"]
-    assert quality(narrowed, DT)["high_hz"] > limit + 15  # by coherence alone they would be
+    assert gain(narrowed, reference, DT, limit + 5, limit + 30) > 10
     found = quality(narrowed, DT, reference)
     assert found["high_hz"] <= limit and found["unexplained"] > 0.1 and "no linear filter" in found["warnings"][0]
 
@@ -218,7 +219,9 @@ def test_unlike_and_unrelated_inputs(run_steps):
     with pytest.raises(InputError, match="part has 40 traces"):
         run_steps(steps | {"q": judged})
     warnings = run_steps(steps | {"q": judged | {"against": "either"}}).steps["q"].warnings
-    assert "measured alone" in warnings[0] and "little in common" in warnings[-1]
+    assert [text.split(":")[0] for text in warnings if "measured alone" in text] == ["part", "other"]
+    strict = run_steps(steps | {"q": judged | {"input": ["raw", "other"], "against": "reference"}}).steps["q"]
+    assert "is it made from it?" in strict.warnings[-1]
 
 
 @pytest.mark.parametrize(
