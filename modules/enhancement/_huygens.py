@@ -32,10 +32,11 @@ class Huygens:
             lengths = lengths - (weights * lengths).sum(axis=1, keepdims=True)
         return (lengths if self.direction == "up" else -lengths), weights
 
-    def flat_delay(self, spacing: float) -> float:
-        """How many samples one pass moves a flat event on evenly spaced traces."""
+    def flat_taps(self, spacing: float) -> tuple[Floats, Floats]:
+        """Whole delays and their weights, which one pass applies to a flat event on evenly spaced traces."""
         delays, weights = self.taps(spacing * np.arange(-self.half, self.half + 1.0)[None], self.radius(spacing))
-        return float((delays * weights).sum())
+        whole, part = np.divmod(delays[0], 1)
+        return np.r_[whole, whole + 1], np.r_[weights[0] * (1 - part), weights[0] * part]
 
     def apply(
         self, samples: Samples, dead: NDArray[np.bool_], rows: Integers, distances: Floats, radius: float | Floats

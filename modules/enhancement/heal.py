@@ -1,13 +1,16 @@
 """Wavefront healing."""
 
-import math
 from dataclasses import replace
 from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from seisflow.arrays.functions import adapted
+from seisflow.arrays.inputs import per_trace
+from seisflow.arrays.running import checked
 from seisflow.authoring import (
+    Axes,
     Distance,
     GatherKey,
     Headers,
@@ -18,17 +21,21 @@ from seisflow.authoring import (
     Step,
     Traces,
     Velocity,
+    combine,
     find_grid,
     find_lines,
     param,
     with_headers,
 )
 
-from .._numerics.arrays import as_traces
+from .._numerics.frames import live_samples
+from ._heal_flat_event import flat_event
 from ._heal_layout import AlongGrid, AlongLines, positions_of
 from ._huygens import Huygens
 
 _PASSES_IN_MEMORY = 8
+_SAFE = 1.5  # times spacing / dt. All taps then lie within about half a sample, so no event splits
+_STILL = 0.05  # samples
 
 
 class Heal(Module):
@@ -46,7 +53,9 @@ class Heal(Module):
     0.866 · `velocity` · dt, and so amplifies. Interpolating at the true delay equals it where it is valid,
     never has a gain above 1, and tends to a trace mix at high velocity.
 
-    Each pass makes events later, by an amount that the summary gives; `keep_time` takes it out. Traces
+    Each pass makes events later, and `keep_time` takes out the mean delay. With a wide radius the taps lie far apart,
+    and a flat event may still move, weaken or split in two. The summary says what becomes of one at the data's
+    dominant frequency. The default velocity avoids all that, and a radius longer than the trace is refused. Traces
     flagged dead (`trid` 2) get no weight and come out as zeros, still flagged. A trace of zeros that is not
     flagged is live. The cosine weights suit geophone data, not pressure. Like any lateral mix, healing
     lowers the high frequencies, weakens steep events and makes noise look coherent.
@@ -54,23 +63,29 @@ class Heal(Module):
     Reference: Henley, CREWES Research Report 12, 2000.
     """
 
-    example = "healed: {module: heal, velocity: 3000, points: 3, keep_time: true}"
+    example = "healed: {module: heal, points: 3, keep_time: true}"
 
-    velocity: Velocity = param("Velocity of the continuation.", ge=1, le=1e12)
+    velocity: Velocity | None = param(
+        "Velocity of the continuation. If not given, 1.5 × spacing / dt, which is stable.", default=None, ge=1, le=1e12
+    )
     points: Literal[3, 5] = param("Traces in the operator.", default=3)
     passes: int = param("How many times to apply it.", default=1, ge=1, le=1000)
     direction: Literal["up", "down"] = param("`up` delays events and `down` advances them.", default="up")
     spacing: Distance | None = param("Distance between traces, instead of the headers'.", default=None, gt=0, le=1e9)
     gather: GatherKey = param("The header that bounds a gather or line; `none` for one line.", default="auto")
-    keep_time: bool = param("Leave flat events at their times.", default=False)
+    keep_time: bool = param("Take out the mean delay.", default=False)
     fill_dead: bool = param("Fill dead traces from their live neighbours, and flag them live.", default=False)
+    keep_mutes: bool = param("Leave zero what was muted.", default=False)
     along: Literal["line", "both"] = param("`both` heals a volume along inlines, then crosslines.", default="line")
 
     def run(self, step: Step) -> Traces:
         data = step.input
-        operator = Huygens(self.velocity * data.dt, self.points // 2, self.direction, self.keep_time, self.fill_dead)
         layouts = self._layouts(data)
-        self._describe(step, operator, layouts)
+        typical, widest = _spacings(layouts)
+        operator = self._operator(data.axes, widest)
+        step.note("along", ", then ".join(map(str, layouts)))
+        step.note("spacing", f"{' and '.join(f'{value:.4g}' for value in typical)} m, {layouts[0].positions.origin}")
+        self._describe(step, operator, typical, widest)
         for number, layout in enumerate(layouts * self.passes):
             # Chained passes redo each other's halos, and across a volume those are whole lines.
             if number and (number % _PASSES_IN_MEMORY == 0 or (isinstance(layout, AlongGrid) and number > 1)):
@@ -78,6 +93,8 @@ class Heal(Module):
             data = layout.heal(data, operator)
             if self.fill_dead:
                 data = _revived(step, data)
+        if self.keep_mutes:
+            return combine([data, step.input], lambda after, before: _muted_alike(before.samples, after.samples))
         return data
 
     def _layouts(self, data: Traces) -> list[AlongLines | AlongGrid]:
@@ -95,28 +112,59 @@ class Heal(Module):
         prestack = lines.prestack and (inferred.prestack or lines.by not in ("iline", "xline", None))
         return [AlongLines(data, lines, positions_of(data, replace(lines, prestack=prestack), self.spacing))]
 
-    def _describe(self, step: Step, operator: Huygens, layouts: list[AlongLines | AlongGrid]) -> None:
-        dt, origin = step.input.dt, layouts[0].positions.origin
-        spacings = [layout.spacings[~np.isnan(layout.spacings)] for layout in layouts]
-        if not all(map(len, spacings)):
-            raise InputError("healing needs at least two traces in a line or gather")
-        typical = [float(np.median(values)) for values in spacings]
-        if not min(typical):
+    def _operator(self, axes: Axes, widest: float) -> Huygens:
+        """`widest` is the greatest of the lines' spacings."""
+        reach = self.velocity * axes.dt if self.velocity else _SAFE * widest or 1.0
+        operator = Huygens(reach, self.points // 2, self.direction, self.keep_time, self.fill_dead)
+        if operator.radius(widest) >= max(axes.n_samples, operator.half + 1):
             raise InputError(
-                f"measured {origin}, most traces are at the same place as the next; give their spacing", "spacing"
+                f"to reach traces {widest:.4g} m away at {self.velocity:g} m/s, the radius would be "
+                f"{operator.radius(widest):g} samples, and the traces have {axes.n_samples}. Check the spacing, or "
+                "leave the velocity out",
+                "velocity",
             )
-        widest = max(float(values.max()) for values in spacings)
-        step.note("along", ", then ".join(map(str, layouts)))
-        step.note("spacing", f"{' and '.join(f'{value:.4g}' for value in typical)} m, {origin}")
-        shift = self.passes * sum(map(operator.flat_delay, typical)) * dt * 1e3
-        moved = f"{abs(shift):.3g} ms {'later' if shift > 0 else 'earlier'} (keep_time: true prevents this)"
-        step.note("flat events", "stay at their times" if self.keep_time else moved)
+        return operator
+
+    def _describe(self, step: Step, operator: Huygens, typical: list[float], widest: float) -> None:
+        dt, units = step.input.dt, step.input.axes.units
+        if not self.velocity:
+            step.note("velocity", f"{operator.reach / dt:.6g} m/s, {_SAFE} times the least that is stable")
+        event = flat_event(step.input, [operator.flat_taps(spacing) for spacing in typical], self.passes)
+        moved = f"move {units.length(abs(event.shift) * dt, '.2g')} {'later' if event.shift > 0 else 'earlier'}"
+        moved = "stay at their times" if abs(event.shift) < _STILL else moved
+        hint = " (keep_time: true takes out the mean delay)" * (not self.keep_time)
+        at = units.frequency(event.frequency / dt, ".3g")
+        step.note("flat events", f"{moved} and lose {event.loss:z.1f} dB, at the dominant {at}{hint}")
         if operator.radius(widest) > operator.half:
             step.warn(
                 f"the paper's stability condition is not met: velocity × dt is {operator.reach:.4g} m, and the spacing "
                 f"is up to {widest:.4g} m. The radius grows to {operator.radius(widest):g} samples to reach the "
                 f"neighbours. A velocity above {widest / dt:.0f} m/s would meet it"
             )
+        if event.split:
+            step.warn(
+                f"a flat event of {at} splits into two, {units.length(event.split * dt, '.2g')} apart. Raise the "
+                "velocity, or leave it out"
+            )
+
+
+def _spacings(layouts: list[AlongLines | AlongGrid]) -> tuple[list[float], float]:
+    """The median in each direction, and the greatest of any line."""
+    spacings = [layout.spacings[~np.isnan(layout.spacings)] for layout in layouts]
+    if not all(map(len, spacings)):
+        raise InputError("healing needs at least two traces in a line or gather")
+    typical = [float(np.median(values)) for values in spacings]
+    if not min(typical):
+        origin = layouts[0].positions.origin
+        raise InputError(
+            f"measured {origin}, most traces are at the same place as the next; give their spacing", "spacing"
+        )
+    return typical, max(float(values.max()) for values in spacings)
+
+
+def _muted_alike(before: Samples, after: Samples) -> Samples:
+    """A trace of zeros is a gap to heal, and no mute."""
+    return np.where(live_samples(before) | ~before.any(axis=1, keepdims=True), after, np.float32(0))
 
 
 def _revived(step: Step, data: Traces) -> Traces:
@@ -130,46 +178,32 @@ def _revived(step: Step, data: Traces) -> Traces:
     return with_headers(data, flagged)
 
 
+@adapted(
+    Heal,
+    "traces, dt, velocity, spacing, *, positions, points, passes, direction, keep_time, dead, fill_dead, keep_mutes",
+)
 def heal(
-    traces: ArrayLike,
-    dt: float,
-    velocity: float,
-    spacing: float | None = None,
-    *,
-    positions: ArrayLike | None = None,
-    points: int = 3,
-    passes: int = 1,
-    direction: str = "up",
-    keep_time: bool = False,
-    dead: ArrayLike | None = None,
-    fill_dead: bool = False,
+    module: Heal, traces: ArrayLike, dt: float, positions: ArrayLike | None = None, dead: ArrayLike | None = None
 ) -> Samples:
-    """Wavefront healing of one gather or line (traces × samples). `dt` is in seconds and `velocity` in m/s.
+    """It takes one gather or line. Give the `spacing` of the traces or their `positions`, in metres.
 
-    Give the `spacing` of the traces or their `positions`, in metres. `dead` flags traces that get no weight.
+    `dead` flags traces that get no weight.
     """
     if np.ndim(traces) != 2:
         raise InputError(f"heal takes one gather or line of traces × samples, not an array of shape {np.shape(traces)}")
-    samples = as_traces(traces)
-    if (spacing is None) == (positions is None):
+    original, axes = checked(module, traces, dt)
+    if (module.spacing is None) == (positions is None):
         raise InputError("give either the spacing of the traces or their positions", "spacing")
-    for name, value in (("dt", dt), ("velocity", velocity), ("spacing", 1 if spacing is None else spacing)):
-        if not 0 < value < math.inf:
-            raise InputError(f"{name} must be a positive number, not {value}", name)
-    if points not in (3, 5) or direction not in ("up", "down") or passes < 1:
-        raise InputError(
-            f"points is 3 or 5, direction up or down, passes at least 1; not {points}, {direction}, {passes}"
-        )
-    places = np.arange(len(samples)) * (spacing or 0.0) if positions is None else np.asarray(positions, np.float64)
-    flags = np.zeros(len(samples), bool) if dead is None else np.asarray(dead, bool)
-    if places.shape != (len(samples),) or flags.shape != places.shape or not np.isfinite(places).all():
-        raise InputError(f"positions and dead need one finite value for each of the {len(samples)} traces")
-
-    steps = np.diff(places) if spacing is None else np.full(len(samples) - 1, float(spacing))
-    operator = Huygens(velocity * dt, int(points) // 2, direction, keep_time, fill_dead)
-    radius = operator.radius(float(np.median(np.abs(steps))) if len(steps) else 0.0)
-    for _ in range(passes):
-        samples = operator.along(samples, flags, steps, slice(None), radius)
-        if fill_dead:
+    flags = np.zeros(len(original), bool) if dead is None else per_trace(dead, traces, "dead") != 0
+    steps = (
+        np.full(len(original) - 1, module.spacing)
+        if module.spacing
+        else np.diff(per_trace(positions, traces, "positions"))
+    )
+    spacing = float(np.median(np.abs(steps))) if len(steps) else 0.0
+    operator, samples = module._operator(axes, spacing), original
+    for _ in range(module.passes):
+        samples = operator.along(samples, flags, steps, slice(None), operator.radius(spacing))
+        if module.fill_dead:
             flags = flags & ~samples.any(axis=1)
-    return samples
+    return _muted_alike(original, samples) if module.keep_mutes else samples

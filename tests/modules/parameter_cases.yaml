@@ -12,6 +12,7 @@ steps:
   other: {module: synth, traces: 48, samples: 200, noise: 6, noise_seed: 2, frequency: 30}
   halves: {module: set_headers, input: line, values: {ep: trace > 20, sstat: 4, gstat: 8, selev: 30, tracf: 3 * trace}}
   holed: {module: set_headers, input: line, values: {trid: 1 + (trace == 7)}}
+  muted: {module: math, input: cube, expression: 'a * (t > 0.03) * (abs(t - 0.12) > 0.001)'}
   cube: {module: synth, traces: 8, lines: 6, samples: 60}
   small: {module: synth, traces: 6, samples: 60}
   small2: {module: synth, traces: 6, samples: 60, seed: 3}
@@ -55,8 +56,12 @@ cases:
   decon:
     - try: {length: 60ms, gap: 16ms, prewhitening: 0.1, design: [0.1s, 0.7s], per: all}
     - {with: {input: halves, per: gather}, try: {gather: ep}}
+  declip:
+    - {with: {input: muted}, try: {clip: 0.05, dropouts: true}}
   enhance:
-    - {with: {input: halves}, try: {strength: 0.5, gather: ep}}
+    - with: {input: halves}
+      try: {strength: 0.5, gather: ep, widen: false, max_frequency: 30, gain_limit: 3, design: [0.2s, 0.6s],
+            design_from: other, pair: [line, other], output: removed}
   first_breaks:
     - {with: {input: marked}, try: {header: laga, table: picks.csv, pick: onset, depth: sdel}}
     - {with: {input: marked, table: picks.csv}, stop: {columns: {time: 3}}}
@@ -74,6 +79,7 @@ cases:
       try: {velocity: 12000, points: 5, passes: 2, direction: down, spacing: 10, gather: ep, keep_time: true}
     - {with: {input: holed, velocity: 8000}, try: {fill_dead: true}}
     - {with: {input: cube, velocity: 8000}, try: {along: both}}
+    - {with: {input: muted, direction: down}, try: {keep_mutes: true}}
   hfr:
     - {with: {operators: operators}, try: {operators: operators2}}
     - {with: {operators: far_operators}, try: {nodes: slant}}
@@ -114,7 +120,8 @@ cases:
     - {with: {input: cube, path: a.png}, try: {iline: 1, xline: 2, time_slice: 0.1s}}
   quality:
     - with: {input: [halves, other], table: a.csv, well: earth, at: {cdp: 20}}
-      try: {reference: holed, against: itself, window: [0.2s, 0.7s], windows: 2, gather: ep, well: earth2, at: {cdp: 9}}
+      try: {reference: holed, against: itself, window: [0.2s, 0.7s], windows: 2, gather: ep, well: earth2, at: {cdp: 9},
+            pair: [line, other]}
       stop: {min_score: 1, min_snr: 90, min_bandwidth: 120, min_tie: 1, max_shift: 0ms, max_phase: 0,
              max_amplitude_error: 0, max_unexplained: 0}
   read:

@@ -2,7 +2,7 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from seisflow import InputError
@@ -49,6 +49,8 @@ def test_matches_the_definition(seed, velocity, points, direction, keep_time, le
     random = np.random.default_rng(seed)
     traces, x, dead = noise(12, length, seed), np.cumsum(random.uniform(-5, 40, 12)), random.random(12) < 0.2
     options = {"points": points, "direction": direction, "keep_time": keep_time, "dead": dead}
+    radius = points // 2 * (np.median(np.abs(np.diff(x))) // (velocity * DT) + 1)
+    assume(radius < max(length, points // 2 + 1))
     assert_close(heal(traces, DT, velocity, positions=x, **options), literal(traces, x, velocity, **options))
 
 
@@ -66,14 +68,15 @@ def test_tends_to_a_trace_mix_at_high_velocity():
 
 def test_reported_delay_is_that_of_a_flat_event(process):
     flat = np.zeros((21, 100))
-    flat[:, 30] = 1
+    phase = (np.pi * (np.arange(100) - 30) / 20) ** 2
+    flat[:] = (1 - 2 * phase) * np.exp(-phase)
     for keep_time in (False, True):
         done = process("heal", flat, velocity=3000, spacing=25, passes=2, points=5, keep_time=keep_time)
-        moved = (done.open("out").traces[10] @ np.arange(100) - 30) * 4
+        moved = -np.angle(np.fft.rfft(done.open("out").traces[10])[1] / np.fft.rfft(flat[10])[1]) * 400 / (2 * np.pi)
         if keep_time:
-            assert abs(moved) < 1e-3
+            assert abs(moved) < 1e-2
         else:
-            assert done.steps["out"].notes["flat events"].startswith(f"{moved:.3g} ms later")
+            assert float(done.steps["out"].notes["flat events"].split()[1]) == pytest.approx(moved, abs=1)
 
 
 def test_warns_with_the_velocity_that_would_be_stable(process):
@@ -178,3 +181,54 @@ def test_a_repeated_cdp_is_a_neighbour_at_no_distance(process):
 def test_refuses_a_gather_header_that_leaves_no_neighbours(process):
     with pytest.raises(InputError, match="gather: cdp changes at every trace"):
         process("heal", noise(6, 30), headers={"cdp": np.arange(6)}, velocity=3000, spacing=25, gather="cdp")
+
+
+def flat(hertz, dt, samples=400):
+    phase = (np.pi * hertz * dt * (np.arange(samples) - samples // 2)) ** 2
+    return np.tile((1 - 2 * phase) * np.exp(-phase), (21, 1))
+
+
+@pytest.mark.parametrize(
+    ("hertz", "settings"),
+    [
+        (45, {"velocity": 3000, "spacing": 67, "keep_time": True}),
+        (25, {"velocity": 3000, "spacing": 25}),
+        (30, {"velocity": 9000, "spacing": 25, "points": 5, "passes": 3, "direction": "down"}),
+    ],
+)
+def test_the_summary_tells_what_becomes_of_a_flat_event(process, hertz, settings):
+    done = process("heal", flat(hertz, 0.002), dt=0.002, **settings)
+    fine = np.fft.irfft(np.fft.rfft(done.open("out").traces[10]), 400 * 20) * 20
+    words = done.steps["out"].notes["flat events"].split()
+    shift = float(words[1]) * {"later": 1, "earlier": -1}[words[3]]
+    assert shift == pytest.approx((fine.argmax() / 20 - 200) * 2, abs=0.5)
+    assert float(words[6]) == pytest.approx(-20 * np.log10(fine.max()), abs=0.6)
+    assert any("splits into two" in text for text in done.steps["out"].warnings) == (hertz == 45)
+
+
+@pytest.mark.parametrize("points", [3, 5])
+@pytest.mark.parametrize(("spacing", "dt"), [(67, 0.002), (3, 0.004), (25, 0.001)])
+def test_without_a_velocity_it_chooses_one_that_keeps_flat_events(process, spacing, dt, points):
+    done = process("heal", flat(30, dt), dt=dt, spacing=spacing, points=points, keep_time=True)
+    assert not done.steps["out"].warnings and np.abs(done.open("out").traces[10] - flat(30, dt)[10]).max() < 0.1
+    assert np.array_equal(
+        heal(flat(30, dt), dt, spacing=spacing, points=points, keep_time=True), done.open("out").traces[:]
+    )
+
+
+def test_mutes_can_be_kept_while_gaps_still_close(process):
+    muted = np.arange(60) < 10 + 2 * np.arange(12)[:, None]
+    samples = np.where(muted, 0, noise(12, 60))
+    samples[5] = 0
+    result = process("heal", samples, spacing=25, keep_mutes=True).open("out").traces[:]
+    assert np.array_equal(result, heal(samples, 0.004, spacing=25, keep_mutes=True)) and result[5].any()
+    assert not np.delete(result * muted, 5, axis=0).any() and (heal(samples, 0.004, spacing=25) * muted)[8].any()
+
+
+def test_a_radius_longer_than_the_trace_is_refused(process):
+    for run in (
+        lambda: process("heal", noise(5, 50), velocity=3, spacing=25),
+        lambda: heal(noise(5, 50), 0.004, 3, 25),
+    ):
+        with pytest.raises(InputError, match="radius would be 2084 samples, and the traces have 50"):
+            run()
