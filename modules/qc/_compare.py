@@ -6,10 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from seisflow.authoring import InputError, Traces, coordinate_source
+from seisflow.authoring import InputError, Traces, Units, find_geometry
 
 from .._geometry.strips import Direction, choose_strips, find_directions, read_strips
 from .._numerics.signal_noise import too_small
+from ._condition import condition
+from ._verdict import cautions, verdict
 
 Steps = dict[str, dict[str, Any]]
 
@@ -21,10 +23,8 @@ METHODS: Steps = {
     "log_stft": {},
     "vre": {},
     "fx_decon": {},
-    "heal": {"velocity": 3000, "keep_time": True},
+    "heal": {"keep_time": True, "keep_mutes": True},
 }
-LATERAL = ("enhance", "fx_decon", "heal")
-LEAST_GAIN = 0.02  # of score; less is within the error of the estimate
 
 _PIECE = 1_000_000  # samples
 _FEWEST_TRACES, _INLINES = 60, 11
@@ -47,7 +47,8 @@ def compare(
     """
     source = {"module": "read", "path": str(file), **reading, "keep": False}
     # Reading one trace through a flow checks the file and the parameters, with a flow's messages.
-    remarks = run({"file": source, "input": {"module": "select", "traces": [1, 1]}})["file"].warnings.copy()
+    doubts = run({"file": source, "input": {"module": "select", "traces": [1, 1]}})["file"].warnings
+    remarks = doubts.copy()
     data = opened()
     direction = find_directions(data)[0]
     selection, piece = _piece(data, direction)
@@ -61,18 +62,24 @@ def compare(
             del methods[name]
     steps |= {name: method | {"input": "input"} for name, method in methods.items()}
     outputs = {"table": str(folder / "quality.csv"), "path": str(folder / "quality.png")}
-    judged = run(steps | {"quality": {"module": "quality", "input": ["input", *methods], **outputs}})["quality"]
+    measuring = {"module": "quality", "input": ["input", *methods], "against": "reference", **outputs}
+    judged = run(steps | {"quality": measuring})["quality"]
     rows = sorted(judged.notes["measures"], key=lambda row: (row["input"] != "input", row["rank"] or np.inf))
-    best, verdict = _verdict(rows, direction.lines.prestack)
-    drawn = run(steps | _pictures(rows, judged.notes.get("by window", rows), data, direction, folder, file.name))
+    windows, prestack, units = judged.notes.get("by window", rows), direction.lines.prestack, data.axes.units
+    found, been_through = verdict(rows, windows, prestack, judged.notes), condition(data)
+    best, drawn = found.method, run(steps | _pictures(rows, windows, data, direction, folder, file.name))
     suffix = _KEPT_SUFFIXES.get(file.suffix.lower(), ".sgy")
     return {
         "piece": f"{file.name}: {piece}",
         "measures": rows,
-        "table": list(map(_shown, rows)),
+        "table": [_shown(row, units) for row in rows],
         "remarks": remarks + judged.warnings,
         "recommended": best,
-        "verdict": verdict,
+        "verdict": found.text,
+        "gain": found.gain,
+        "uncertainty": found.uncertainty,
+        "cautions": cautions(found, rows, windows, doubts, judged.notes, prestack, units),
+        "condition": been_through,
         "files": [*(path for step in drawn.values() for path in step.files), *judged.files],
         "steps": _flow(source, methods[best], f"./{stem[:200]}_{best}{suffix}") if best else None,
     }
@@ -116,41 +123,25 @@ def _around(middle: int, count: int, first: int, end: int) -> range:
 
 def _methods(data: Traces, direction: Direction) -> Steps:
     methods = {name: {"module": name, **settings} for name, settings in METHODS.items()}
-    if not direction.lines.prestack and not coordinate_source(next(data.header_chunks())):
-        methods["heal"]["spacing"] = 25  # nominal, like the velocity: only their ratio matters
+    if not direction.lines.prestack and not find_geometry(data).spacing:
+        methods["heal"]["spacing"] = 25  # nominal: the velocity that heal chooses is in proportion
     return methods
 
 
-def _verdict(rows: list[dict[str, Any]], prestack: bool) -> tuple[str | None, str]:
-    before, *others = rows
-    if before["score"] is None:
-        return None, "Nothing can be recommended: the data are too few to measure."
-    scored = [row for row in others if row["score"] is not None]
-    if all(row["high_hz"] is None for row in rows):
-        return None, "Nothing helps: no signal continues from trace to trace, and the data look like noise."
-    # On gathers the score would reward a lateral filter for removing steep events, which may be wanted.
-    allowed = [row for row in scored if not (prestack and row["input"] in LATERAL)]
-    caveat = " On gathers only methods that treat each trace alone are recommended; stack them for enhance." * prestack
-    if not allowed or allowed[0]["score"] < before["score"] + LEAST_GAIN:
-        return None, f"Nothing helps: no method raises the score by {LEAST_GAIN}. Leave the data as it is.{caveat}"
-    best = allowed[0]
-    return best["input"], (
-        f"Recommended: {best['input']}. It raises the score, an estimate of the correlation with the reflectivity, "
-        f"from {before['score']:.2f} to {best['score']:.2f}.{caveat}"
-    )
+def _shown(row: Mapping[str, Any], units: Units) -> dict[str, str]:
+    def text(form: str, name: str) -> str:
+        return "–" if row[name] is None else form.format(row[name])
 
-
-def _shown(row: Mapping[str, Any]) -> dict[str, str]:
-    def text(form: str, *names: str) -> str:
-        return "–" if row[names[0]] is None else form.format(*(row[name] for name in names))
+    def length(name: str) -> str:
+        return "–" if row[name] is None else units.length(row[name] / 1e3, "z.1f")
 
     return {
         "method": row["input"],
         "score": text("{:.3f}", "score"),
         "S/N": text("{:.1f} dB", "snr_db"),
-        "usable band": text("{:.0f}–{:.0f} Hz", "low_hz", "high_hz"),
-        "wavelet": text("{:.1f} ms", "wavelet_ms"),
-        "shift": text("{:z.1f} ms", "shift_ms"),
+        "usable band": "–" if row["low_hz"] is None else units.frequency.span(row["low_hz"], row["high_hz"], ".0f"),
+        "wavelet": length("wavelet_ms"),
+        "shift": length("shift_ms"),
         "phase": text("{:z.0f}°", "phase_deg"),
         "unexplained": text("{:.0%}", "unexplained"),
     }
@@ -165,7 +156,7 @@ def _pictures(
     title: str,
 ) -> Steps:
     """All of the piece, and a part small enough to show each wiggle, from the window with the best signal."""
-    labels = ["{method}: score {score}, S/N {S/N}".format_map(_shown(row)) for row in rows]
+    labels = ["{method}: score {score}, S/N {S/N}".format_map(_shown(row, data.axes.units)) for row in rows]
     names = [row["input"] for row in rows]
     whole = {"module": "plot", "input": names, "labels": labels, "scale": "each", "title": title, "columns": 3}
     steps = {"whole": whole | {"path": str(folder / "sections.png")}}
@@ -190,5 +181,5 @@ def _flow(source: dict[str, Any], method: dict[str, Any], output: str) -> Steps:
         "sharp": method,
         "out": {"module": "write", "path": output},
         "look": {"module": "plot", "input": both, "scale": "each", "path": "result.png"},
-        "judged": {"module": "quality", "input": both, "table": "result.csv"},
+        "judged": {"module": "quality", "input": both, "against": "reference", "table": "result.csv"},
     }

@@ -4,15 +4,23 @@ import re
 import zlib
 from typing import Any
 
+# The measures judge band and noise in seismic traces. They mean nothing where a module makes something else, only
+# chooses or labels traces, or is meant to move, turn, scale or mute events.
+_NOT_MEASURED = {
+    *("attribute", "coherence", "semblance", "spectrogram", "impedance", "well", "hfr_difference", "corridor_stack"),
+    *("select", "sort", "set_headers", "first_breaks"),
+    *("nmo", "statics", "phase_rotate", "gain", "agc", "mute", "vsp_separate"),
+}
 
-def summary_steps(step: str, reference: str | None) -> dict[str, dict[str, Any]]:
+
+def summary_steps(step: str, reference: str | None, module: str = "") -> dict[str, dict[str, Any]]:
     """A panel of the variants of `step` beside their input, `reference`, and a table of their measures."""
     stem = f"sweeps/{_file_stem(step)}"
     inputs, against = ([step], "itself") if reference is None else ([reference, step], "either")
-    return {
-        f"{step}.panel": {"module": "plot", "input": inputs, "scale": "each", "path": f"{stem}.png"},
-        f"{step}.quality": {"module": "quality", "input": inputs, "against": against, "table": f"{stem}.csv"},
-    }
+    steps = {f"{step}.panel": {"module": "plot", "input": inputs, "scale": "each", "path": f"{stem}.png"}}
+    if module not in _NOT_MEASURED:
+        steps[f"{step}.quality"] = {"module": "quality", "input": inputs, "against": against, "table": f"{stem}.csv"}
+    return steps
 
 
 def _file_stem(step: str) -> str:

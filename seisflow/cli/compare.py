@@ -93,9 +93,10 @@ def _show(found: dict[str, Any], flow: Path | None) -> None:
 
     rows = [list(found["table"][0]), *(list(row.values()) for row in found["table"])]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    lines = [found["piece"], ""]
+    lines = [found["verdict"], *(f"  - {caution}" for caution in found["cautions"]), "", found["piece"]]
+    lines += [*(f"  {finding}" for finding in found["condition"]), ""]
     lines += ["  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in rows]
-    lines += ["", *found["remarks"], "", found["verdict"]]
+    lines += [""]
     lines += [f"wrote {short(path)}" for path in (*found["files"], *filter(None, [flow]))]
     if flow:
         lines.append(f"To process the whole file: seisflow run {shlex.quote(short(flow))}")

@@ -25,7 +25,7 @@ from . import options
 def command(
     files: tuple[Path, ...], headers: tuple[str, ...], settings: tuple[str, ...], as_json: bool, **given: Any
 ) -> None:
-    """Show a file's geometry, axes, amplitudes, header ranges and text header.
+    """Show a file's geometry, axes, amplitudes, header ranges and text header, and what its data have been through.
 
     It points out line numbers and coordinates at other bytes, where they would help. Several files are one data set.
     """
@@ -67,6 +67,8 @@ def _lines(found: dict[str, Any]) -> Iterator[str]:
         + f", {amplitudes['zero_traces']} all-zero traces" * bool(amplitudes["zero_traces"])
         + f" (in a sample of {amplitudes['traces_read']} traces)" * (amplitudes["traces_read"] < found["traces"])
     )
+    for number, finding in enumerate(found["condition"]):
+        yield f"  {'' if number else 'condition':12}{finding}"
     yield "\ntrace headers that are not all zero\n  name      byte  values"
     for name, entry in found["headers"].items():
         scaled = f"  (scaled, {_span(*entry['scaled'])})" if "scaled" in entry else ""

@@ -68,7 +68,7 @@ def declare(flow: Flow) -> dict[str, list[Node]]:
 
 def _summaries(flow: Flow, registry: Registry, node: Node) -> dict[str, list[Node]]:
     """The steps that show and measure a sweep's variants."""
-    steps = step_builder("sweep")(node.name, node.inputs[0] if node.inputs else None)
+    steps = step_builder("sweep")(node.name, node.inputs[0] if node.inputs else None, node.module.module_name())
     place = Place(node.place.file, f"sweep of {node.name}", node.place.line)
     return {
         name: _nodes(flow, registry, WrittenStep(values, place), name, None, origin=node.name)

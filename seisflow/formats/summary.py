@@ -13,6 +13,7 @@ from ..data.geometry.finding import inference_of
 from ..data.geometry.statement import STACKED, sorting_code
 from ..data.headers import FIELDS, SCALARS
 from ..data.traces import HEADER_CHUNK, Traces
+from ..declaration.registry import step_builder
 from . import text_header
 from .header_hints import Column, Places, coordinate_pairs, line_numbers, setting_text, with_places
 from .layout import evenly
@@ -49,6 +50,7 @@ def summary(paths: Sequence[Path], overrides: Overrides) -> dict[str, Any]:
         "spacing": list(found.geometry.spacing),
         "evidence": list(found.geometry.evidence),
         "amplitudes": amplitudes,
+        "condition": step_builder("condition")(data),
         "headers": _ranges(data),
         "hints": list(_hints(data)) if isinstance(data, Records) else [],
         "text_header": text_header.readable(data.meta.text + data.meta.extended),

@@ -32,8 +32,21 @@ def test_variants_of_a_source_are_measured_alone(run_steps, figures):
 
 
 def test_variants_of_another_shape_or_too_small_do_not_stop_the_run(run_steps, figures):
-    run_steps({"raw": RAW, "part": {"module": "select", "sweep": {"traces": [[1, 1], [1, 30]]}}})
-    assert [bool(row["snr_db"]) for row in table("part")] == [True, False, True]
+    run_steps({"raw": RAW, "part": {"module": "resample", "sweep": {"dt": ["2ms", "8ms"]}}})
+    assert [bool(row["snr_db"]) for row in table("part")] == [True, True, True]
+    run_steps({"few": {"module": "synth", "samples": 120, "noise": 10, "sweep": {"traces": [1, 30]}}})
+    assert [bool(row["snr_db"]) for row in table("few")] == [False, True]
+
+
+@pytest.mark.parametrize(
+    "swept",
+    [
+        {"module": "attribute", "sweep": {"kind": ["envelope", "phase"]}},
+        {"module": "agc", "sweep": {"window": ["0.1s", "0.2s"]}},
+    ],
+)
+def test_where_the_measures_mean_nothing_there_is_only_a_panel(run_steps, figures, swept):
+    assert [name for name in run_steps({"raw": RAW, "x": swept}).steps if name.startswith("x.")] == ["x.panel"]
 
 
 def test_files_stay_in_their_folder_and_apart():

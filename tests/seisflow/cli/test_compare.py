@@ -3,6 +3,7 @@ import os
 import re
 from pathlib import Path
 
+import delivered
 import numpy as np
 import pytest
 from measures import correlation, truth
@@ -11,6 +12,7 @@ from pictures import panels, saved_figures
 import seisflow
 from seisflow.modules import synth
 from seisflow.modules.qc import _compare
+from seisflow.modules.qc._verdict import verdict
 from support import invoke, noise, save
 
 SMALL = {"traces": 60, "samples": 150}
@@ -89,3 +91,29 @@ def test_refusals_name_the_cause_and_leave_nothing(words, cause):
     save("one.h5", noise(1, 100))
     result = invoke("compare", *words)
     assert result.exit_code == 2 and cause in result.output and os.listdir() == ["one.h5"]
+
+
+def test_the_verdict_comes_first_with_its_uncertainty_and_a_few_cautions(few_methods):
+    save("in.h5", delivered.eight_bits(delivered.high_cut())[:70], delivered.DT)
+    lines = invoke("compare", "in.h5").stdout.splitlines()
+    cautions = lines[1 : lines.index("")]
+    assert re.match(r"Recommended: enhance\. .* a gain of 0\.\d+ ± 0\.0\d+\.", lines[0])
+    assert 1 <= len(cautions) <= 3 and "clipped" in cautions[0] and any("high-cut at 5" in line for line in lines)
+
+
+@pytest.mark.parametrize(
+    ("scores", "notes", "begins"),
+    [
+        ({"whiten": (0.64, 0.64)}, {}, "Recommended: whiten"),
+        ({"whiten": (0.64, 0.64)}, {"smoothing": ""}, "Cannot tell"),
+        ({"whiten": (0.64, 0.64), "enhance": (0.63, 0.63)}, {"smoothing": ""}, "Recommended: enhance"),
+        ({"whiten": (0.78, 0.5)}, {}, "Cannot tell"),
+        ({"whiten": (0.605, 0.605)}, {}, "Nothing helps"),
+    ],
+)
+def test_a_gain_within_its_uncertainty_is_not_recommended(scores, notes, begins):
+    scores = {"input": (0.6, 0.6)} | scores
+    rows = [{"input": name, "score": np.mean(pair), "high_hz": 50} for name, pair in scores.items()]
+    windows = [{"input": name, "window": n, "score": pair[n]} for name, pair in scores.items() for n in (0, 1)]
+    found = verdict(rows, windows, False, notes)
+    assert found.text.startswith(begins) and bool(found.method) == begins.startswith("Recommended")

@@ -1,0 +1,101 @@
+"""What a data set has been through, as far as its samples show. `seisflow info` and `compare` report it."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from seisflow.authoring import Axes, Samples, Traces
+
+from .._geometry.strips import choose_strips, find_directions, read_strips
+from .._numerics.balance import Balance
+from .._numerics.cuts import Cuts, harmonics_start
+from .._numerics.frames import Frames, live_samples
+from .._numerics.repair import Clipping, Repair
+from .._numerics.signal_noise import FEWEST_SAMPLES
+from .._numerics.spectra import smoothed, tapered_spectra
+
+_SAMPLE = 400_000  # samples
+_FEW_LEVELS = 256  # 8 bits
+_MUTED = 0.002  # of the samples
+_EVEN = 0.6  # of the scatter of local power that random traces with the same spectrum have; only an AGC leaves less
+_ROUGH, _MIDDLE = (0.35, 0.5), (0.1, 0.2)  # cycles a trace. Independent noise is as strong in one as in the other
+_SMOOTH = 0.4  # so a ratio below this, at every frequency, means that there is none
+_WIDE_ENOUGH = 24  # traces
+
+
+def condition(data: Traces) -> list[str]:
+    """A short phrase for each thing found."""
+    strips = read_strips(data, choose_strips(data, find_directions(data)[0], _SAMPLE))
+    strips = [strip for strip in strips if np.isfinite(strip).all() and strip.any()]
+    return list(_findings(strips, data.axes)) if strips and data.axes.n_samples >= FEWEST_SAMPLES else []
+
+
+def _findings(strips: Sequence[Samples], axes: Axes) -> Iterator[str]:
+    samples = np.concatenate(strips)
+    samples = samples[samples.any(axis=1)]
+    if clipping := Clipping.find(strips):
+        yield f"clipped at {clipping} ({clipping.share(strips):.1%} of the samples)"
+        strips = list(map(Repair(strips, clipping), strips))
+    if (levels := len(np.unique(samples))) <= min(_FEW_LEVELS, samples.size / 16):
+        yield f"rounded to {levels} levels, as in 8 bits"
+    frames = Frames.suited_to(strips)
+    cuts = Cuts.find(strips, frames)
+    if cuts.usual:
+        first, last = _ends(cuts, axes)
+        show = axes.units.frequency
+        falling = f"{show(first, '.3g')} at the top and {show(last, '.3g')} at the bottom"
+        yield f"high-cut at {falling if np.inf > first > 1.15 * last else show(cuts.usual / axes.dt, '.3g')}"
+    if not clipping and harmonics_start(strips, Balance(strips, frames)) < (cuts.usual or np.inf):
+        yield "flattened peaks, as from clipping before a gain or a filter"
+    if _is_gained(samples, frames):
+        yield "evened by an AGC"
+    if _is_smooth(strips, frames, cuts.usual or 0.4):
+        yield "smooth from trace to trace, as after migration, mixing or f-x filtering"
+    if (muted := 1 - live_samples(samples).mean()) > _MUTED:
+        yield f"muted ({muted:.1%} of the samples)"
+
+
+def _ends(cuts: Cuts, axes: Axes) -> tuple[float, float]:
+    """The cut in the first and the last third."""
+    third = max(1, len(cuts.frequencies) // 3)
+    return float(np.median(cuts.frequencies[:third])) / axes.dt, float(np.median(cuts.frequencies[-third:])) / axes.dt
+
+
+def _is_gained(samples: Samples, frames: Frames) -> bool:
+    """Whether the power of long windows scatters less than chance would have it."""
+    from scipy.ndimage import uniform_filter1d
+
+    length = 2 * frames.length
+    if samples.shape[1] < 2 * length:
+        return False
+    whole = uniform_filter1d(live_samples(samples).astype(float), length, axis=1, mode="constant") > 0.999
+    spectra = np.fft.rfft(samples / np.abs(samples).max())
+    shuffled = np.fft.irfft(
+        spectra * np.exp(2j * np.pi * np.random.default_rng(0).random(spectra.shape)), samples.shape[1]
+    )
+    if whole.sum() < 4 * length:
+        return False
+    own, chance = (
+        np.std(np.log(np.abs(uniform_filter1d(np.square(rows, dtype=float), length, axis=1)[whole]) + 1e-300))
+        for rows in (samples, shuffled)
+    )
+    return bool(own < _EVEN * chance)
+
+
+def _is_smooth(strips: Sequence[Samples], frames: Frames, highest: float) -> bool:
+    """Whether no frequency holds noise that is new on every trace."""
+    rough, middle = np.zeros((2, len(frames.frequencies)))
+    for strip in strips:
+        whole = np.asarray(frames.cut(live_samples(strip)).all(axis=-1))[: len(strip) // _WIDE_ENOUGH * _WIDE_ENOUGH]
+        if not len(whole):
+            continue
+        spectra = tapered_spectra(frames.cut(strip[: len(whole)] / np.abs(strip).max()), taper=0.5)
+        patches = spectra.reshape(-1, _WIDE_ENOUGH, *spectra.shape[1:]).swapaxes(1, 2)
+        patches = patches[whole.reshape(-1, _WIDE_ENOUGH, whole.shape[1]).all(axis=1)]
+        power = np.abs(np.fft.fft(patches * np.hanning(_WIDE_ENOUGH)[:, None], axis=1)).astype(float) ** 2
+        power = (power / (power.sum(axis=(1, 2), keepdims=True) + 1e-300)).sum(axis=0)
+        wavenumbers = np.abs(np.fft.fftfreq(_WIDE_ENOUGH))
+        for total, (low, high) in ((rough, _ROUGH), (middle, _MIDDLE)):
+            total += power[(wavenumbers >= low) & (wavenumbers <= high)].mean(axis=0)
+    ratios = smoothed(rough / (middle + 1e-300), 2)[2:][frames.frequencies[2:] < 0.7 * highest]
+    return bool(middle.any() and len(ratios) and ratios.max() < _SMOOTH)
