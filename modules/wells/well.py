@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from seisflow.authoring import (
     Axes,
@@ -24,41 +24,19 @@ from seisflow.authoring import (
 )
 
 from .._earth.well import At, resampled
-from ._las import FOOT, METRES, Curve, Kind, Logs
-from ._time_depth import Checkshots, calibrated, descending, sonic_times
+from ._las import METRES, Curve, Kind, Logs
+from ._path_choice import by_time, described, found_path, going_down
+from ._rocks import DENSITY, ROCK_DENSITY, ROCK_SPEED, SONIC, bridged, density_of, gardner, velocity_of
+from ._time_depth import Checkshots, calibrated, sonic_times
 from ._tops import read_tops, tops_in
-from ._trajectory import Trajectory, from_curve, from_inclinometry, read_survey
+from ._trajectory import Trajectory, from_curve, read_survey
 
 # Fixed, so that checking a flow need not read the logs.
 AXES = Axes(20_001, 0.0005)
 
-_NOT_ROCK = "MA|MAT|MATRIX|FL|FLD|FLUID|MF|MUD|W|WATER|OIL|GAS|HC|SH|SHALE|CLAY|QC|FLAG|ERR|ERROR"
-_SONIC = Kind(
-    ("DTCO", "DTC", "DT", "DT4P", "DTP", "AC", "SONIC", "DTLN", "DTLF", "DT24", "VP", "VELP", "PVEL", "VEL"),
-    f"S|SM|SV|VS|SHEAR|SHR|SLOW|FAST|ST|STON|STONELEY|RATIO|RMS|AVG|{_NOT_ROCK}",
-    "shear|stoneley|s-wave|matrix|fluid|mud|ratio\\b|coherence|semblance",
-    r"\W*\d*\W*(compressional (sonic|slowness|delta)|delta[- ]t compressional)",
-)
-_DENSITY = Kind(
-    ("RHOB", "RHOZ", "DEN", "DENS", "ZDEN", "RHO", "RHO8", "DENB", "DENSITY"),
-    f"G|GR|GRAIN|MAA|F|{_NOT_ROCK}",
-    "matrix|grain|fluid|mud|correction|porosity",
-    r"\W*\d*\W*(compensated )?bulk density",
-)
 _TIME = Kind(("TWT", "TWTT", "TIME", "OWT"), "S|SH|SM")
-_VERTICAL = Kind(("TVD", "TVDKB", "TVDRKB", "TVDRT", "TVDSS", "TVDMSL", "SSTVD"), "ERR|ERROR")
 
 _SECONDS = {"s": 1.0, "ms": 1e-3}
-_SPEEDS = {"m/s": 1.0, "km/s": 1e3, "ft/s": FOOT, "mps": 1.0, "fps": FOOT, "kft/s": 1e3 * FOOT}
-_SLOWNESSES = dict.fromkeys(("us/ft", "uspf", "usft", "usf"), 1e-6 / FOOT) | dict.fromkeys(("us/m", "uspm"), 1e-6)
-_SLOWNESSES |= {"ms/m": 1e-3, "ms/ft": 1e-3 / FOOT, "s/km": 1e-3, "s/m": 1.0}
-_DENSITIES = dict.fromkeys(("g/cc", "g/cm3", "g/c3", "g/c", "g/cm", "gcc", "gcm3", "g/ml", "t/m3"), 1e3)
-_DENSITIES |= dict.fromkeys(("kg/m3", "k/m3", "kgm3"), 1.0) | {"lb/ft3": 16.018463}
-
-_ROCK_SPEED, _ROCK_DENSITY = (250.0, 9000.0), (800.0, 6000.0)
-_WIDEST_QUIET_GAP = 5.0  # metres
-_BEYOND_THE_SURVEY = 100.0  # metres
-_PATH_STEP = 0.004  # seconds between the points of the path that the result carries
 
 
 class Well(Module):
@@ -135,18 +113,18 @@ class Well(Module):
         path = self._trajectory(step, logs, index, shots, name)
         depths, rows = self._depths(logs, index)
 
-        sonic = logs.find(self.sonic, _SONIC, "sonic")
+        sonic = logs.find(self.sonic, SONIC, "sonic")
         if sonic is None:
             raise InputError(f"{logs.path.name} has no usual sonic curve; name one of {', '.join(logs.names)}", "sonic")
-        velocity = _bridged(step, sonic, depths, _velocity(sonic)[rows], _ROCK_SPEED, "m/s", "sonic")
+        velocity = bridged(step, sonic, depths, velocity_of(sonic)[rows], ROCK_SPEED, "m/s", "sonic")
         logged = np.flatnonzero(np.isfinite(velocity))
-        logged = logged[_going_down(step, path, depths[logged])]
+        logged = logged[going_down(step, path, depths[logged])]
         depths, rows, velocity = depths[logged], rows[logged], velocity[logged]
 
-        if density := logs.find(self.density, _DENSITY, "density") if self.density else None:
-            mass = _bridged(step, density, depths, _density(density)[rows], _ROCK_DENSITY, "kg/m³", "density")
+        if density := logs.find(self.density, DENSITY, "density") if self.density else None:
+            mass = bridged(step, density, depths, density_of(density)[rows], ROCK_DENSITY, "kg/m³", "density")
         else:
-            mass = _gardner(velocity)
+            mass = gardner(velocity)
             if self.density:
                 step.warn(f"no density curve was found among {', '.join(logs.names)}; Gardner's relation stands in")
         down = path.below(depths, "md")
@@ -159,7 +137,7 @@ class Well(Module):
             step.warn(f"the logs run from {start:.3f} to {end:.3f} s; only 0 to {AXES.t_end:g} s is kept")
         step.note("curves", f"{sonic.name} and {density.name if density else 'Gardner density'}")
         step.note("logged", f"{top:.1f} to {base:.1f} m, {start:.3f} to {end:.3f} s")
-        step.note("path", _described(path, depths[known]))
+        step.note("path", described(path, depths[known]))
 
         tops = (
             read_tops(self.tops.path, self.tops_columns, name, index.unit, path) if self.tops else tops_in(logs, path)
@@ -169,7 +147,7 @@ class Well(Module):
             step.warn(f"none of the {len(tops)} tops is within the logs; check the unit of their depths")
         if garbled := [top for top, _ in inside if "\ufffd" in top]:
             step.warn(f"the name of the top '{garbled[0]}' is in a legacy code page; save its file as UTF-8")
-        about = {"name": name, "at": self.at, "path": _by_time(path, depths, times), "tops": inside}
+        about = {"name": name, "at": self.at, "path": by_time(path, depths, times), "tops": inside}
         quantity = {"name": "Impedance", "unit": "kg/m²s", "range": None}
         return InMemory(impedance, AXES.dt, meta=Meta(attrs={"well": about, "quantity": quantity}))
 
@@ -194,7 +172,7 @@ class Well(Module):
         elif self.deviation:
             path = read_survey(self.deviation.path, self.deviation_columns, name, index.unit, step.warn)
         elif self.tvd == "auto":
-            path = _found_path(step, logs, index, shots)
+            path = found_path(step, logs, index, shots)
         elif self.tvd:
             path = from_curve(index.converted(METRES, "depth"), logs.curve(self.tvd, "tvd"))
         else:
@@ -241,58 +219,6 @@ class Well(Module):
         return times
 
 
-def _found_path(step: Step, logs: Logs, index: Curve, shots: Checkshots | None) -> Trajectory:
-    """From the first that is sound of the file's own survey, a TVD curve, and the checkshots' depths."""
-    md = index.converted(METRES, "depth")
-
-    def from_logs() -> Trajectory | None:
-        curve = logs.find("auto", _VERTICAL, "tvd")
-        return from_curve(md, curve) if curve else None
-
-    for source in (lambda: from_inclinometry(logs), from_logs, *([shots.trajectory] if shots else [])):
-        try:
-            if path := source():
-                return path
-        except InputError as error:
-            step.warn(f"vertical depths were passed over: {error}")
-    return Trajectory.vertical()
-
-
-def _going_down(step: Step, path: Trajectory, depths: Floats) -> NDArray[np.bool_]:
-    """Which depths along the hole are in rock that it has not met before."""
-    if path.source != "the checkshots" and (beyond := depths[-1] - path.md[-1]) > _BEYOND_THE_SURVEY:
-        step.warn(f"the logs go {beyond:.0f} m past the end of {path.source}; the hole is taken to go on straight")
-    kept = descending(path.below(depths, "md"))
-    if kept.sum() < 2:
-        raise InputError(f"by {path.source}, the hole goes no deeper over the whole sonic log", "path")
-    if (level := np.diff(depths)[~kept[1:]].sum()) > _WIDEST_QUIET_GAP:
-        step.warn(f"{level:.0f} m of hole, from {depths[~kept][0]:.0f} m, is level or rises, and is left out")
-    return kept
-
-
-def _described(path: Trajectory, depths: Floats) -> str:
-    ends = depths[[0, -1]]
-    spans = [
-        "{} {:.1f} to {:.1f} m".format(name.upper(), *(path.below(ends, "md") + level))
-        for name, level in sorted(path.levels.items())
-    ]
-    if path.east is not None and path.north is not None:
-        reach = np.hypot(path.along(depths, path.east), path.along(depths, path.north)).max()
-        spans.append(f"up to {reach:.0f} m from the wellhead")
-    return f"{'from ' + path.source if path.source else 'taken as vertical'}; {', '.join(spans)}"
-
-
-def _by_time(path: Trajectory, depths: Floats, times: Floats) -> dict[str, list[float]]:
-    """The path over the logs, as `Borehole` takes it up."""
-    moments = np.linspace(times[0], times[-1], min(2 + int(np.ptp(times) / _PATH_STEP), 2500))
-    md = np.interp(moments, times, depths)
-    columns = {"md": md} if path.has_md else {}
-    columns |= {name: path.below(md, "md") + level for name, level in path.levels.items()}
-    if path.east is not None and path.north is not None:
-        columns |= {"east": path.along(md, path.east), "north": path.along(md, path.north)}
-    return {"time": moments.round(6).tolist()} | {name: values.round(2).tolist() for name, values in columns.items()}
-
-
 def well(
     depth: ArrayLike,
     velocity: ArrayLike,
@@ -310,8 +236,8 @@ def well(
     depths, speed = np.asarray(depth, np.float64), np.asarray(velocity, np.float64)
     if depths.ndim != 1 or len(depths) < 2 or not (np.diff(depths) > 0).all():
         raise InputError("depth must be two or more rising numbers", "depth")
-    mass = _gardner(np.abs(speed)) if density is None else np.asarray(density, np.float64)
-    for name, values, (low, high) in (("velocity", speed, _ROCK_SPEED), ("density", mass, _ROCK_DENSITY)):
+    mass = gardner(np.abs(speed)) if density is None else np.asarray(density, np.float64)
+    for name, values, (low, high) in (("velocity", speed, ROCK_SPEED), ("density", mass, ROCK_DENSITY)):
         if values.shape != depths.shape or not ((values >= low) & (values <= high)).all():
             raise InputError(f"{name} must have a value from {low:g} to {high:g} at each of {len(depths)} depths", name)
     pairs = np.atleast_2d(np.asarray(checkshots, np.float64))
@@ -321,44 +247,6 @@ def well(
     target = Axes(n_samples, dt, t0)
     fine = Axes(8 * n_samples, dt / 8, t0)
     return resampled(_in_time(times, speed * mass, fine), fine, target)
-
-
-def _gardner(velocity: Floats) -> Floats:
-    return 310 * velocity**0.25
-
-
-def _velocity(curve: Curve) -> Floats:
-    values = curve.converted(_SLOWNESSES | _SPEEDS, "sonic")
-    return values if curve.unit in _SPEEDS else 1 / np.where(values == 0, np.inf, values)
-
-
-def _density(curve: Curve) -> Floats:
-    if not curve.unit:  # the two in use are a thousand times apart
-        return np.where(curve.values < 20, 1e3 * curve.values, curve.values)
-    return curve.converted(_DENSITIES, "density")
-
-
-def _bridged(
-    step: Step, curve: Curve, depths: Floats, values: Floats, limits: tuple[float, float], unit: str, parameter: str
-) -> Floats:
-    """A log with its gaps and impossible values interpolated, and NaN beyond its ends."""
-    present, good = np.isfinite(values), (values >= limits[0]) & (values <= limits[1])
-    if present.sum() < 2:
-        raise InputError(f"curve {curve.name} has no values from {depths[0]:g} to {depths[-1]:g} m", parameter)
-    outside = f"outside {limits[0]:g} to {limits[1]:g} {unit}"
-    if good.sum() < max(2, present.sum() / 2):
-        raise InputError(
-            f"curve {curve.name} is typically {np.median(values[present]):.4g} {unit}, {outside}; "
-            f"is its unit really '{curve.unit}'?",
-            parameter,
-        )
-    if wrong := int((present & ~good).sum()):
-        step.warn(f"{wrong} values of {curve.name} are {outside}, and were taken as nulls")
-    gaps = np.diff(depths[good]) * (np.diff(np.flatnonzero(good)) > 1)
-    if gaps.max() > _WIDEST_QUIET_GAP:
-        top = depths[good][gaps.argmax()]
-        step.warn(f"gaps in {curve.name} were bridged; the widest is {gaps.max():.0f} m, from {top:.0f} m")
-    return np.interp(depths, depths[good], values[good], left=np.nan, right=np.nan)
 
 
 def _in_time(times: Floats, impedance: Floats, axes: Axes) -> Floats:

@@ -99,6 +99,8 @@ class Finder:
                 if wanted.missing(found) or not (found or wanted.others) or any(map(looks_numeric, header)):
                     continue
                 (_, sample), *_ = body = self.body(at + 1)
+                if separator.isspace() and not own.isspace() and own in sample:
+                    continue  # its words are those of one cell
                 if len(header) == 1 and len(split(body[-1][1], separator_of([body[-1][1]], 1))) > 1:
                     continue
                 width = len(split(sample, separator_of([sample])))

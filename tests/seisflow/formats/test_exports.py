@@ -90,6 +90,7 @@ def test_the_user_says_which_column_is_which(table, content, choices):
         ("md,twt\n100 m,1\n200 ft,2\n", {}, "line 2: depth '100 m' is not"),
         ("md twt\n100 1\n200 2 ms\n", {}, "line 3: there are 3 values"),
         ("md,twt\n100,1\nsee the old report,2\n", {}, "line 3: depth 'see the old"),
+        ("md,twt\nmd time x,n/a\n200,2\n", {}, "line 2: depth 'md time x'"),
         ("BEGIN HEADER\nMD\nTWT\n1 2\n", {}, "no END HEADER"),
         ("BEGIN HEADER\nX\nMD\nEND HEADER\n1 2\n", {}, "no column is time.*; they are 1 'X', 2 'MD'"),
     ],
