@@ -6,7 +6,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seisflow.authoring import (
-    Block,
     Grid,
     Integers,
     Lines,
@@ -72,12 +71,6 @@ def _along_grid(data: Traces, grid: Grid, axis: int) -> Direction:
     return Direction(Lines(bounds, ("iline", "xline")[axis]), order, ("inlines", "crosslines")[axis], grid)
 
 
-def live_only(block: Block) -> Samples:
-    """The samples, with zeros for dead traces."""
-    dead = block.headers.dead
-    return np.where(dead[:, None], np.float32(0), block.samples) if dead.any() else block.samples
-
-
 def choose_strips(data: Traces, direction: Direction, samples: int = 1_200_000) -> list[Integers]:
     """The trace indices of some runs of neighbours: everything if it is small, or else spread over the live data."""
     room, bounds = max(_NARROWEST, samples // data.axes.n_samples), direction.lines.bounds
@@ -96,7 +89,7 @@ def choose_strips(data: Traces, direction: Direction, samples: int = 1_200_000) 
         parts = max(1, round((end - first) / width))
         part = (trace - first) * parts // (end - first)
         start, stop = (first + (end - first) * edge // parts for edge in (part, part + 1))
-        if start not in tried and live_only(data.read_at(indices(start, stop))).any():
+        if start not in tried and data.read_at(indices(start, stop)).live.any():
             chosen[start] = indices(start, stop)
         tried.add(start)
         if len(chosen) == _MOST_STRIPS or sum(map(len, chosen.values())) > room - width // 2:
@@ -105,7 +98,7 @@ def choose_strips(data: Traces, direction: Direction, samples: int = 1_200_000) 
 
 
 def read_strips(data: Traces, strips: list[Integers]) -> list[Samples]:
-    return [live_only(data.read_at(strip)) for strip in strips]
+    return [data.read_at(strip).live for strip in strips]
 
 
 def read_beside(data: Traces, direction: Direction, strip: Integers) -> list[Samples]:

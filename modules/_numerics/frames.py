@@ -43,7 +43,7 @@ class Frames:
 
     def __init__(self, length: int, spans: Sequence[slice]) -> None:
         self.length = length
-        counts = [1 + math.ceil((span.stop - span.start - length) / (length // 2)) for span in spans]
+        counts = [1 + math.ceil(2 * (span.stop - span.start - length) / length) for span in spans]
         starts = [np.linspace(span.start, span.stop - length, n) for span, n in zip(spans, counts, strict=True)]
         self.starts = np.rint(np.concatenate(starts)).astype(np.int64)
         self.span = np.repeat(np.arange(len(spans)), counts)

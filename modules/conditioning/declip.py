@@ -9,7 +9,6 @@ from pydantic import Field
 from seisflow.arrays.functions import array_function
 from seisflow.authoring import InputError, Module, Outline, Step, Traces, each_trace, param
 
-from .._geometry.strips import live_only
 from .._numerics.repair import Clipping, Repair
 from .._numerics.signal_noise import FEWEST_SAMPLES
 
@@ -51,7 +50,7 @@ class Declip(Module):
     def run(self, step: Step) -> Traces:
         data = step.input
         count = min(len(data), math.ceil(_SAMPLE / data.axes.n_samples))
-        sample = [live_only(data.read_at(np.linspace(0, len(data) - 1, count).astype(np.int64)))]
+        sample = [data.read_at(np.linspace(0, len(data) - 1, count).astype(np.int64)).live]
         if self.clip is None:
             clipping = Clipping.find(sample)
         else:

@@ -1,40 +1,35 @@
 """What the frequency-domain methods share: the data's mean spectrum, and its stable inverse."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from seisflow.authoring import Floats, Samples, Step
+from seisflow.authoring import Block, Floats, Step
 
-from .._numerics.spectra import power_spectra, smoothed, transform_length
+from .._numerics.frames import Frames
+from .._numerics.spectra import TAPER, power_spectra, smoothed, transform_length
 
 
-class Windows:
-    """Time windows of one length, whose power spectra are averaged over traces. Every live trace counts alike."""
+def mean_spectra(step: Step, frames: Frames) -> Floats:
+    """Frames × frequencies from 0 to Nyquist: the input's power, in which every live trace counts alike."""
+    size, taper = transform_length(2 * frames.length, at_least=256), 0.5 if len(frames.starts) > 1 else TAPER
+    covered = slice(frames.starts[0], frames.starts[-1] + frames.length)
 
-    def __init__(self, starts: Sequence[int], length: int, dt: float, taper: float) -> None:
-        self.starts, self.length, self.taper = starts, length, taper
-        self.size = transform_length(2 * length, at_least=256)
-        self.frequencies = np.fft.rfftfreq(self.size, dt)
+    def power(block: Block) -> Floats:
+        samples = block.live[:, covered]
+        levels = np.sqrt(np.square(samples, dtype=np.float64).mean(axis=1, keepdims=True))
+        level = (samples / np.where(levels > 0, levels, 1)).astype(np.float32)
+        parts = (level[:, start : start + frames.length] for start in frames.starts - covered.start)
+        return np.array([power_spectra(part, size, taper).sum(axis=0) for part in parts])
 
-    def power(self, samples: Samples) -> Floats:
-        """Windows × frequencies, summed over the traces."""
-        span = samples[:, self.starts[0] : self.starts[-1] + self.length]
-        levels = np.sqrt(np.square(span, dtype=np.float64).mean(axis=1, keepdims=True))
-        span = (span / np.where(levels > 0, levels, 1)).astype(np.float32)
-        parts = (span[:, start - self.starts[0] :][:, : self.length] for start in self.starts)
-        return np.array([power_spectra(part, self.size, self.taper).sum(axis=0) for part in parts])
+    return np.asarray(sum(step.scan(step.input, power)))
 
-    def scan(self, step: Step) -> Floats:
-        """`power` of all the input's live traces."""
-        return np.asarray(sum(step.scan(step.input, lambda block: self.power(block.live))))
 
-    def smooth(self, power: Floats, hertz: float, frequencies: Floats) -> Floats:
-        """Power spectra smoothed, and put on other frequencies."""
-        rows = smoothed(power, hertz / self.frequencies[1])
-        return np.array([np.interp(frequencies, self.frequencies, row) for row in rows])
+def smoothed_at(frequencies: Floats, power: Floats, hertz: float, dt: float) -> Floats:
+    """Rows of `mean_spectra`, smoothed over some hertz and put on other frequencies."""
+    own = np.fft.rfftfreq(2 * power.shape[1] - 2, dt)
+    return np.array([np.interp(frequencies, own, row) for row in smoothed(power, hertz / own[1])])
 
 
 def stable_inverse(spectrum: NDArray[Any], prewhitening: float) -> NDArray[Any]:

@@ -25,9 +25,9 @@ from seisflow.authoring import (
 
 from .._numerics.band import band_gains, check_band
 from .._numerics.filtering import Filter
-from .._numerics.spectra import TAPER
+from .._numerics.frames import Frames
 from .._numerics.wavelets import minimum_phase
-from ._flattening import Windows, stable_inverse
+from ._flattening import mean_spectra, smoothed_at, stable_inverse
 
 _USUAL_SMOOTHING = 5.0
 
@@ -64,7 +64,7 @@ class SpectralDecon(Module):
         check_band(self.corners, step.input)
         if self.wavelet is None:
             step.input.check_frequency("smoothing", self.smoothing)
-            self._windows(step.input)
+            self._frame(step.input)
         for name, usual in (("design", None), ("smoothing", _USUAL_SMOOTHING), ("phase", "zero")):
             if self.wavelet is not None and getattr(self, name) != usual:
                 raise InputError(f"{name} is for estimating a wavelet, and one is given", name)
@@ -72,11 +72,10 @@ class SpectralDecon(Module):
     def run(self, step: Step) -> Traces:
         axes = step.input.axes
         if self.wavelet is None:
-            windows = self._windows(axes)
-            power = windows.scan(step)
+            power = mean_spectra(step, self._frame(axes))
             if self.design and not power.any():
                 raise InputError("every live trace is zero in the design window", "design")
-            spectrum = self._estimated(windows, power)
+            spectrum = self._estimated(power, axes.dt)
         else:
             wavelet = step.result(self.wavelet)
             if len(wavelet) != 1:
@@ -85,13 +84,13 @@ class SpectralDecon(Module):
         operator = self._filter(spectrum, axes)
         return each_trace(step.input, lambda block: operator(block.samples))
 
-    def _windows(self, axes: Axes) -> Windows:
-        window = self.design.slice(axes, "design", at_least=8) if self.design else slice(0, axes.n_samples)
-        return Windows([window.start], window.stop - window.start, axes.dt, TAPER)
+    def _frame(self, axes: Axes) -> Frames:
+        design = self.design.slice(axes, "design", at_least=8) if self.design else slice(0, axes.n_samples)
+        return Frames(design.stop - design.start, [design])
 
-    def _estimated(self, windows: Windows, power: Floats) -> Spectrum:
+    def _estimated(self, power: Floats, dt: float) -> Spectrum:
         def spectrum(frequencies: Floats) -> NDArray[Any]:
-            amplitude = np.sqrt(windows.smooth(power + (not power.any()), self.smoothing, frequencies)[0])
+            amplitude = np.sqrt(smoothed_at(frequencies, power + (not power.any()), self.smoothing, dt)[0])
             return amplitude if self.phase == "zero" else minimum_phase(amplitude)
 
         return spectrum

@@ -23,10 +23,10 @@ from seisflow.authoring import (
 
 from .._numerics.band import band_gains, check_band
 from .._numerics.filtering import impulse_response
+from .._numerics.frames import Frames
 from .._numerics.mutes import with_mutes_of
-from .._numerics.spectra import TAPER
 from .._numerics.time_variant import TimeVariantFilter
-from ._flattening import Windows, stable_inverse
+from ._flattening import mean_spectra, smoothed_at, stable_inverse
 
 MAX_WINDOWS = 1000
 
@@ -58,39 +58,35 @@ class Whiten(Module):
     prewhitening: float = param("Water level, as a fraction of the peak power.", default=0.001, ge=1e-12, le=1)
 
     def check(self, step: Outline) -> None:
-        self._windows(step.input)
+        check_band(self.corners, step.input)
+        step.input.check_frequency("smoothing", self.smoothing)
+        if (count := len(self._frames(step.input).starts)) > MAX_WINDOWS:
+            raise InputError(f"{self.window} makes {count} windows; the limit is {MAX_WINDOWS}", "window")
 
     def run(self, step: Step) -> Traces:
-        windows = self._windows(step.input.axes)
-        operator = self._operator(windows, windows.scan(step), step.input.axes)
-        step.note("windows", len(windows.starts))
+        frames = self._frames(step.input.axes)
+        operator = self._operator(frames, mean_spectra(step, frames), step.input.axes)
+        step.note("windows", len(frames.starts))
         return each_trace(step.input, lambda block: operator(block.samples))
 
-    def _windows(self, axes: Axes) -> Windows:
-        check_band(self.corners, axes)
-        axes.check_frequency("smoothing", self.smoothing)
+    def _frames(self, axes: Axes) -> Frames:
         n = axes.n_samples
-        length = min(self.window.samples(axes.dt, "window", at_least=16), n) if self.window else n
-        count = 1 + -(-2 * (n - length) // length)
-        if count > MAX_WINDOWS:
-            raise InputError(f"{self.window} makes {count} windows; the limit is {MAX_WINDOWS}", "window")
-        starts = np.rint(np.linspace(0, n - length, count)).astype(int).tolist()
-        return Windows(starts, length, axes.dt, 0.5 if count > 1 else TAPER)
+        return Frames(min(self.window.samples(axes.dt, "window", at_least=16), n) if self.window else n, [slice(0, n)])
 
-    def _operator(self, windows: Windows, power: Floats, axes: Axes) -> Callable[[Samples], Samples]:
+    def _operator(self, frames: Frames, power: Floats, axes: Axes) -> Callable[[Samples], Samples]:
         live = power.sum(axis=1) > 1e-20 * power.sum()
         if not live.any():
             return np.copy
 
         def gains(spectra: Floats, frequencies: Floats) -> Floats:
-            smooth = windows.smooth(spectra, self.smoothing, frequencies)
+            smooth = smoothed_at(frequencies, spectra, self.smoothing, axes.dt)
             shape = stable_inverse(np.sqrt(smooth), self.prewhitening) * band_gains(frequencies, self.corners)
-            actual = windows.smooth(spectra, 0, frequencies)
+            actual = smoothed_at(frequencies, spectra, 0, axes.dt)
             before, after = actual.sum(axis=1), (actual * shape**2).sum(axis=1)
             return np.asarray(shape * np.sqrt(before / np.where(after > 0, after, np.inf))[:, None])
 
-        nodes = np.array(windows.starts)[live] + (windows.length - 1) / 2
-        reach = min(axes.n_samples - 1, max(_REACH, 2 * windows.size))
+        nodes = frames.centres[live]
+        reach = min(axes.n_samples - 1, max(_REACH, 4 * (power.shape[1] - 1)))
         groups = np.array_split(power[live], -(-len(nodes) // _DESIGNED_AT_ONCE))
         taps = [impulse_response(partial(gains, some), reach, axes.dt).astype(np.float32) for some in groups]
         varying = TimeVariantFilter(np.concatenate(taps), reach, nodes, axes.n_samples, tolerance=1e-3)

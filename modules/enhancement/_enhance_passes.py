@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from seisflow.authoring import InputError, Integers, Samples, Traces, each_neighbourhood
 
 from .._geometry.pairs import read_pair
-from .._geometry.strips import Direction, choose_strips, find_directions, live_only, read_strips
+from .._geometry.strips import Direction, choose_strips, find_directions, read_strips
 from .._numerics.repair import Clipping, Repair
 from .._numerics.signal_noise import Analysis, too_small
 from ._enhance_design import Choice, Wishes, choose
@@ -84,7 +84,7 @@ class Design:
         lead = self.span.start + (self.source.axes.t0 - axes.t0) / axes.dt
         enhancer = Enhancer(choices, balance, analysis.pilot, None if repaired else sample.repair, axes, lead)
         result = each_neighbourhood(
-            direction.arrange(data), direction.lines, HALO, lambda piece: enhancer(live_only(piece), piece.core)
+            direction.arrange(data), direction.lines, HALO, lambda piece: enhancer(piece.live, piece.core)
         )
         streams = direction is sample.along and direction.order is None
         return result if streams else direction.restore(self.hold(result))

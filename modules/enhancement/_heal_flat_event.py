@@ -7,7 +7,6 @@ import numpy as np
 
 from seisflow.authoring import Floats, Traces
 
-from .._geometry.strips import live_only
 from .._numerics.spectra import dominant_frequency, transform_length
 
 _RUNS, _RUN = 4, 8  # of traces, that are read for the frequency
@@ -29,7 +28,7 @@ class FlatEvent:
 def flat_event(data: Traces, taps: Sequence[tuple[Floats, Floats]], passes: int) -> FlatEvent:
     """`taps` holds the delays and weights of each direction."""
     starts = np.unique(np.linspace(0, len(data), _RUNS + 2)[1:-1].astype(int))
-    strips = [live_only(data.read(start, min(start + _RUN, len(data)))) for start in starts]
+    strips = [data.read(start, min(start + _RUN, len(data))).live for start in starts]
     frequency = float(np.clip(dominant_frequency(strips) or 0.1, *_FREQUENCIES))
     spread = np.sqrt(passes) * sum(np.ptp(delays) for delays, _ in taps)
     size = transform_length(min(round(8 * (spread + 1 / frequency)), 1 << 16))

@@ -28,7 +28,6 @@ from seisflow.authoring import (
 
 from .._drawing.figure import check_picture
 from .._geometry.pairs import Pair, check_pair
-from .._geometry.strips import live_only
 from .._numerics.signal_noise import FEWEST_SAMPLES
 from ._enhance_design import Wishes
 from ._enhance_passes import Design
@@ -138,9 +137,9 @@ class Enhance(Module):
         result = design.applied(data) if record.found.any() and self.strength else data
         share = np.float32(min(self.strength, 1))
         if self.output == "removed":
-            return combine([data, result], lambda old, new: share * (live_only(old) - live_only(new)))
+            return combine([data, result], lambda old, new: share * (old.live - new.live))
         if 0 < share < 1:
-            return combine([data, result], lambda old, new: share * new.samples + (1 - share) * live_only(old))
+            return combine([data, result], lambda old, new: share * new.samples + (1 - share) * old.live)
         return result
 
 

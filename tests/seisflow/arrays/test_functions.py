@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from seisflow import InputError, apply, modules
-from seisflow.modules import agc, decon, nmo, vre, wavelet_scale
+from seisflow.modules import agc, decon, heal, nmo, vre, wavelet_scale
 from support import noise
 
 LINE = noise(6, 100)
@@ -81,6 +81,13 @@ def test_units_are_a_flows_and_a_bare_number_keeps_its_meaning():
         np.testing.assert_array_equal(vre(LINE, window, dt=0.004), apply("vre", LINE, dt=0.004, window="0.08 s"))
     with pytest.raises(InputError, match="window is not in samples, so give dt"):
         vre(LINE, "80ms")
+
+
+@pytest.mark.parametrize("wrong", [{"velocity": 0.5}, {"passes": 1.5}, {"points": 4}, {"spacing": "3 s"}])
+def test_checks_are_the_modules(wrong):
+    with pytest.raises(InputError) as refusal:
+        heal(LINE, 0.004, **{"velocity": 8000, "spacing": 25} | wrong)
+    assert refusal.value.parameter in wrong
 
 
 def test_none_is_the_default_unless_it_means_something():
