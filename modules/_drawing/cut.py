@@ -80,7 +80,7 @@ def cut_of(
     first, last = map(data.read_headers_at, ends)
     starts = sorted({column for start in starts if (column := -(-start // size)) < len(members)})
     live = first if first.dead.all() else first.rows(~first.dead)
-    name = horizontal or (key if len(starts) > 1 else _natural_header(live, find_geometry(data).kind == "vsp"))
+    name = horizontal or (key if len(starts) > 1 else _natural_header(live, find_geometry(data).kind))
     gathers = [] if horizontal or len(starts) < 2 else starts
     if name:
         positions, label = _along(first, name, data.meta), _LABELS.get(name, name)
@@ -121,11 +121,8 @@ def _piece(data: Traces, columns: int, whole: bool) -> tuple[Sequence[int], list
         keys = [key for key in ("cdp", "xline", "fldr") if len(find_lines(data, key)) > 1]
         return _some_gathers(data, find_lines(data, keys[0] if keys else "none"), 1)
     if grid := find_grid(data):
-        filled = np.count_nonzero(grid.table >= 0, axis=1)
-        full = np.flatnonzero(filled >= 0.8 * filled.max())
-        row = int(full[len(full) // 2])
-        caption = f"Inline {grid.ilines[row]} of {grid.ilines[0]} to {grid.ilines[-1]}"
-        return grid.table[row][grid.table[row] >= 0].tolist(), [], None, caption
+        inline, traces = grid.middle_inline(data)
+        return traces.tolist(), [], None, f"Inline {inline} of {grid.ilines[0]} to {grid.ilines[-1]}"
     if order := _line_of_a_volume(data):
         return order, [], None, ""
     lines, most = find_lines(data), min(columns, _GATHER_TRACES)
@@ -186,7 +183,7 @@ def _runs_one_way(values: NDArray[Any]) -> bool:
     return bool(steps.any() and ((steps >= 0).all() or (steps <= 0).all()))
 
 
-def _natural_header(headers: Headers, is_vsp: bool) -> str | None:
+def _natural_header(headers: Headers, kind: str) -> str | None:
     """The header that a geophysicist would put along the top of these traces."""
 
     def varies(*names: str) -> bool:
@@ -200,15 +197,15 @@ def _natural_header(headers: Headers, is_vsp: bool) -> str | None:
     for name in ("velocity", "depth", "frequency"):
         if name in headers.extra and varies(name):
             return name
-    if is_vsp and orders("gelev"):
+    if kind == "vsp" and orders("gelev"):
         return "gelev"
     one_gather = not varies("cdp") or (not varies("fldr") and headers["fldr"].any()) or not varies("sx", "sy")
-    if orders("offset") and one_gather:
+    if orders("offset") and one_gather and kind == "gathers":
         return "offset"
     for name, other in (("xline", "iline"), ("iline", "xline")):
         if orders(name) and not varies(other) and (headers[other].any() or not orders("cdp")):
             return name
-    if not varies("cdp") and varies("offset"):
+    if not varies("cdp") and varies("offset") and kind == "gathers":
         return "offset"
     return next((name for name in ("cdp", "tracf", "fldr") if orders(name)), None)
 

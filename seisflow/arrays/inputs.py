@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from ..data.axes import Axes, Floats, Meta, Samples
 from ..data.geometry.statement import Statement
-from ..data.headers import FIELDS, SCALARS, Headers
+from ..data.headers import FIELDS, SCALARS, TIMES, Headers
 from ..data.kinds import are_mixed, count_codes, marked
 from ..data.traces import InMemory, Traces
 from ..declaration.quantities import Duration
@@ -132,7 +132,7 @@ def with_columns(headers: Headers, columns: Mapping[str, Floats]) -> Headers:
     if not columns:
         return headers
     stored = dict(columns)
-    for scalar in {SCALARS[name] for name in columns if name in SCALARS} - columns.keys():
+    for scalar in {SCALARS[name] for name in columns if name in SCALARS and name not in TIMES} - columns.keys():
         true = {name: columns.get(name, headers.scaled(name)) for name in SCALARS if SCALARS[name] == scalar}
         divisor = _divisor(np.concatenate(list(true.values())))
         stored |= {name: values * divisor for name, values in true.items()}

@@ -84,7 +84,7 @@ def _may_be_elsewhere(data: Records, claims: Claims) -> bool:
         if 0 < few.counts_by(fast) <= _GLANCE and few.rate(slow) < 0.1 and last[slow][0] != few[slow][0]:
             return False
     stacked = few.rate("offset") <= 0.5 or sorting_code(data.meta) == STACKED
-    return bool(claims.places["iline"]) or (stacked and (placed or few.headers.dead.all()))
+    return bool(claims.places["iline"] or (stacked and (placed or few.headers.dead.all())))
 
 
 def _first_headers(data: Records) -> Bytes:

@@ -87,11 +87,9 @@ def _geometry(data: Traces) -> bytes:
 
 def _piece(data: Traces, most: int) -> _Piece:
     if grid := find_grid(data):
-        filled = (grid.table >= 0).sum(axis=1)
-        row = min(np.flatnonzero(filled > filled.max() / 2), key=lambda row: abs(row - len(filled) // 2))
-        line = grid.table[row][grid.table[row] >= 0].astype(np.int64)
+        inline, line = grid.middle_inline(data)
         first = max(0, (len(line) - most) // 2)
-        shown, caption = line[first : first + most], f"inline {grid.ilines[row]} of a volume of {len(data)} traces"
+        shown, caption = line[first : first + most], f"inline {inline} of a volume of {len(data)} traces"
         return _Piece(shown, None if np.isin(grid.moved[:, 0], shown).any() else "xline", caption)
     lines = find_lines(data)
     middle = int(np.searchsorted(lines.bounds, len(data) // 2, side="right")) - 1

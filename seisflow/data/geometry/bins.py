@@ -61,7 +61,8 @@ def _bins(sample: Sample) -> Bins | None:
     if len(filled) <= 0.6 * len(sample):  # many traces to a bin are gathers
         return None
     if not sample.whole and slow is not None and rates[slow] < 0.01:
-        return Bins(steps, slow)
+        # The lines are too long for the sample to show an area, but the numbers along them must come back.
+        return Bins(steps, slow) if (height, width)[1 - slow] < 0.75 * sample.count else None
     if (height - 1) * (width - 1) > SPARSEST * sample.count:
         return None
     squares = np.logical_and.reduce([np.isin(filled + offset, filled) for offset in (1, width, width + 1)]).sum()
@@ -84,16 +85,17 @@ class MapFit:
     """Bin centres as a linear function of the two numbers.
 
     `spacing` is in metres along an inline and between inlines. `scatter` bounds how far most traces lie from centres.
+    It is `regular` if they do make a grid.
     """
 
     middle: Floats
     terms: Floats
     spacing: tuple[float, float]
     scatter: float
+    regular: bool
 
     @classmethod
-    def of(cls, inlines: Floats, crosslines: Floats, points: Floats, steps: tuple[float, float]) -> "MapFit | None":
-        """None if the points make no regular grid."""
+    def of(cls, inlines: Floats, crosslines: Floats, points: Floats, steps: tuple[float, float]) -> "MapFit":
         numbers = np.column_stack([inlines, crosslines])
         middle = np.median(numbers, axis=0)
         design = np.column_stack([numbers - middle, np.ones(len(numbers))])
@@ -105,7 +107,7 @@ class MapFit:
         between, along = terms[0] * steps[0], terms[1] * steps[1]
         spacing, scatter = (float(lengths(along)), float(lengths(between))), float(np.quantile(misfit, 0.8))
         square = lengths(np.cross(along, between)) > 0.5 * spacing[0] * spacing[1]
-        return cls(middle, terms, spacing, 3 * scatter) if square and scatter < min(spacing) > 1e-6 else None
+        return cls(middle, terms, spacing, 3 * scatter, bool(square and scatter < min(spacing) > 1e-6))
 
     def centres(self, inlines: ArrayLike, crosslines: ArrayLike) -> Floats:
         across, along = np.subtract(inlines, self.middle[0]), np.subtract(crosslines, self.middle[1])

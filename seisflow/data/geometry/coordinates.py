@@ -20,19 +20,24 @@ _NUMBERS = ("iline", "xline", "cdp", "ep", "fldr", "tracf", "tracl", "tracr", "s
 _SCALARS = (0, 1, 10, 100, 1000, 10000)
 _CLOSEST, _WIDEST = 0.4, 2500.0  # m between traces; the first is for sampling of 1 ms and over
 _ABSURD = 1e6  # m
+_SCATTERED = 15  # traces
 _SAME = 0.25  # the share by which two spacings may differ and still agree
 _COARSE = 0.3  # the share of neighbours at one place, beyond which coordinates are too coarse to use singly
 
 
 @dataclass
 class Candidate:
-    """`spacing` is in metres: along a line, and for a volume between inlines too. `faults` are what it lost by."""
+    """`spacing` is in metres: along a line, and for a volume between inlines too. `faults` are what it lost by.
+
+    It is `gridless` if the places are far from any grid that the line numbers could be on.
+    """
 
     ruler: Ruler
     spacing: tuple[float, ...]
     score: float
     coarse: bool = False
     fit: MapFit | None = None
+    gridless: bool = False
     faults: list[str] = field(default_factory=list)
 
     def mark(self, points: float, fault: str) -> None:
@@ -79,7 +84,8 @@ def _weighed(ruler: Ruler, sample: Sample, meta: Meta, dt: float, bins: Bins | N
     one = Candidate(ruler, (float(np.median(steps)) if len(steps) else 0.0,), _STANDING[ruler.source])
     if bins:
         given = numbered(sample)
-        one.fit = MapFit.of(sample["iline"][given], sample["xline"][given], points[given], bins.steps)
+        fit = MapFit.of(sample["iline"][given], sample["xline"][given], points[given], bins.steps)
+        one.fit, one.gridless = fit if fit.regular else None, fit.scatter > _SCATTERED * one.spacing[0]
     if one.fit:
         one.spacing = one.fit.spacing
     elif share(steps == 0) > _COARSE:

@@ -16,6 +16,7 @@ from .strays import Flags
 
 _KEYS = ("iline", "xline")
 _WIDEST_GAP = 10  # lines, between a line of a few traces and the rest of the survey
+_MOST_TRIED = 32  # inlines
 _FEW = 0.25  # of the traces that a line usually has
 
 
@@ -53,6 +54,19 @@ class Grid:
         inside = (rows >= 0) & (rows < len(self.ilines)) & (columns >= 0) & (columns < len(self.xlines))
         found = self.table[rows % len(self.ilines), columns % len(self.xlines)]
         return np.where(inside & (row >= 0)[:, None, None], found, -1).astype(np.int64)
+
+    def middle_inline(self, data: Traces) -> tuple[int, Integers]:
+        """The number and the traces of an inline to show: a long one near the middle, and not mostly dead."""
+        filled = np.count_nonzero(self.table >= 0, axis=1)
+        full = np.flatnonzero(filled >= 0.8 * filled.max())
+        nearest_first = full[np.argsort(np.abs(np.arange(len(full)) - len(full) // 2), kind="stable")]
+        best, most = nearest_first[0], -1.0
+        for row in nearest_first[:: -(-len(full) // _MOST_TRIED)]:
+            live = 1 - data.read_headers_at(self.table[row][self.table[row] >= 0].astype(np.int64)).dead.mean()
+            best, most = (row, live) if live > most else (best, most)
+            if most > 0.5:
+                break
+        return self.ilines[best], self.table[best][self.table[best] >= 0].astype(np.int64)
 
 
 def _cell(numbers: NDArray[Any], axis: range) -> Integers:

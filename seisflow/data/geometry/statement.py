@@ -1,7 +1,8 @@
 """What `read` was told of a geometry, or found outside the trace headers. It travels with the traces."""
 
+import math
 from dataclasses import asdict, dataclass, replace
-from typing import Literal
+from typing import Literal, get_args
 
 from ..axes import Meta
 from .sample import Sample
@@ -63,9 +64,13 @@ class Statement:
                 given[name] = tuple(Spacing(float(one["metres"]), one["header"]) for one in given.get(name, ()))
             for name, convert in (("text_spacings", float), ("evidence", str), ("doubts", str)):
                 given[name] = tuple(map(convert, given.get(name, ())))
-            return cls(**given)
+            stated = cls(**given)
         except (TypeError, ValueError, KeyError):
             return cls()
+        lengths = [one.metres for one in (*stated.spacing, *stated.text_spacing)]
+        names = [stated.gather, *(one.header for one in (*stated.spacing, *stated.text_spacing))]
+        sound = all(0 < length < math.inf for length in lengths) and all(isinstance(name, str | None) for name in names)
+        return stated if sound and stated.kind in (None, *get_args(Kind)) else cls()
 
     def on(self, meta: Meta) -> Meta:
         told = {name: value for name, value in asdict(self).items() if value}

@@ -41,6 +41,8 @@ def structure_of(sample: Sample, sorting: int, bins: Bins | None, place: Candida
         return gathers
     if bins:
         order = () if bins.slow is None else (BIN[bins.slow],)
+        if order and place and place.gridless and not (place.faults or place.coarse):
+            return Structure("line", order, f"{order[0]} numbers lines that do not lie side by side{stale}")
         return Structure("volume", order, f"iline and xline number a grid with one trace to a bin{stale}")
     if keys := _numbered_lines(sample):
         return Structure("line", keys, f"{keys[0]} numbers the lines{stale}")

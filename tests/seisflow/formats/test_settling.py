@@ -8,7 +8,8 @@ import pytest
 from made_files import REVISION_1, put, segy, text_block
 
 import seisflow
-from seisflow.authoring import Axes, Headers, find_geometry, find_grid, find_lines, generate
+from seisflow.authoring import Axes, Headers, InMemory, find_geometry, find_grid, find_lines, generate
+from seisflow.modules._drawing.cut import cut_of
 from support import invoke, noise, public_data
 
 AT = {"tracf": (13, "i"), "trid": (29, "h"), "gelev": (41, "i"), "sy": (77, "i"), "gx": (81, "i"), "gy": (85, "i")}
@@ -81,6 +82,14 @@ SURE = {
     "a VSP": (
         made(fldr=1 + N // 5, tracf=1 + N % 5, gelev=-300 - 15 * N, offset=120),
         "1 VSP record; traces 15 m apart, from receiver depths",
+    ),
+    "lines that cross, numbered as a volume": (
+        made(
+            **NUMBERS,
+            cdpx=500_000 + 9000 * (ROW % 2) + 25 * COLUMN * (ROW % 3 > 0),
+            cdpy=6_000_000 + 25 * COLUMN * (ROW % 3 == 0),
+        ),
+        "5 lines by iline, of 12 traces; traces 25 m apart",
     ),
     "a line up a hill": (made(cdp=N + 1, gelev=np.cumsum(N % 3)), "1 line; no usable"),
     "numbers at other bytes, on a map": (made(fldr=101 + ROW, cdp=201 + COLUMN, **MAP), f"{VOLUME}; traces 25 m"),
@@ -244,6 +253,7 @@ def test_the_override_through_set(tmp_path, monkeypatch):
         (3000, lambda row, column: {"iline": 10 + 2 * row, "xline": 5 + column}, "volume", "iline"),
         (70, lambda row, column: {"xline": 10 + row, "iline": 5 + 4 * column}, "volume", "xline"),
         (3000, lambda row, column: {"fldr": row + 1, "offset": 10 * column}, "gathers", "fldr"),
+        (42_000, lambda row, column: {"iline": 80 + column // 500, "xline": column + 1}, "line", None),
         (700, lambda row, column: {"cdp": column + 1}, "line", None),
     ],
 )
@@ -270,3 +280,11 @@ def test_a_sample_decides_for_more_traces_than_it_holds(length, columns, kind, b
 def test_field_files(name, words):
     found = json.loads(invoke("info", public_data(f"field/{name}"), "--json").stdout)
     assert words in found["geometry"] and not found["hints"] and not found["warnings"]
+
+
+def test_pictures_and_reports_show_live_traces_and_whole_lines(run_steps, tmp_path):
+    volume = InMemory(noise(60, 9), 0.004, headers=Headers.blank(60).replace(**NUMBERS, trid=1 + (ROW < 3)))
+    assert cut_of(volume).caption == "Inline 104 of 101 to 105"
+    put(tmp_path, SURE["old channel numbers alone"][0])
+    run_steps({"raw": {"module": "read", "path": "line.sgy"}}, report="report.html")
+    assert "all 60 traces" in (tmp_path / "report.html").read_text()
