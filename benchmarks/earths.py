@@ -1,6 +1,6 @@
 """Seeded earths whose true reflectivity is known. Plain NumPy: nothing here comes from seisflow."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,7 +14,7 @@ NOISES = ("white", "band-limited", "red", "like the signal")
 
 @dataclass(frozen=True)
 class Earth:
-    """Arrays are traces × samples. `near_fault` marks the samples within two traces of a fault."""
+    """Arrays are traces × samples, or a stack of those. `near_fault` marks the samples within two traces of a fault."""
 
     truth: np.ndarray
     signal: np.ndarray
@@ -61,6 +61,24 @@ def make_earth(seed, traces=200, samples=450, snr=None, wavelet=None, colour=Non
     noise = np.fft.irfft(np.fft.rfft(rng.standard_normal((traces, 2 * samples))) * gain)[:, :samples]
     signal /= signal.std()
     return Earth(truth, signal, noise / noise.std() * 10 ** (-snr / 20), near_fault, snr, wavelet, colour, q)
+
+
+def make_volume(seed, lines=20, traces=56, samples=250):
+    """An earth whose strike runs diagonally across a volume, bent by a dome. Every trace has noise of its own."""
+    margin = 8
+    earth = make_earth(seed, lines + traces, samples + 2 * margin)
+    rng, (inline, crossline) = np.random.default_rng([seed, 3]), np.indices((lines, traces))
+    dome = margin * np.cos(inline / 14 + rng.uniform(0, 6)) * np.cos(crossline / 30 + rng.uniform(0, 6)) / 2
+    size = 2 * earth.signal.shape[1]
+    delay = np.exp(-2j * np.pi * np.fft.rfftfreq(size) * dome[..., None])
+    truth, signal = (
+        np.fft.irfft(np.fft.rfft(line, size)[inline + crossline] * delay)[..., margin : margin + samples]
+        for line in (earth.truth, earth.signal)
+    )
+    colour = np.sqrt(np.mean(np.abs(np.fft.rfft(earth.noise * np.hanning(size // 2), size)) ** 2, axis=0))
+    noise = np.fft.irfft(np.fft.rfft(rng.standard_normal((lines, traces, size))) * colour)[..., :samples]
+    noise *= signal.std() / noise.std() * 10 ** (-earth.snr / 20)
+    return replace(earth, truth=truth, signal=signal, noise=noise, near_fault=np.zeros(truth.shape, bool))
 
 
 def _source(rng, wavelet, f):

@@ -25,7 +25,7 @@ METHODS = {
     "vre": {},
     "log_stft": {},
     "wavelet_scale": {},
-    "heal": {"velocity": 3000, "spacing": 25, "keep_time": True},
+    "heal": {"spacing": 25, "keep_time": True},
     "whiten": {},
     "spectral_decon": {},
     "decon": {},
@@ -38,22 +38,20 @@ TUNED, FITTED = "whitening tuned on the truth", "filter fitted to the truth"
 
 
 def process(samples, methods):
-    """Each method's result and measures, by way of a flow, and what `enhance` warned of."""
+    """Each method's result by way of a flow, the notes of `quality`, and what `enhance` warned of."""
     with tempfile.TemporaryDirectory() as folder:
         np.save(path := Path(folder, "input.npy"), samples)
         steps = {"input": {"module": "read", "path": str(path), "dt": f"{DT} s"}}
         steps |= {name: {"module": name, "input": "input", **METHODS[name]} for name in methods}
-        done = seisflow.run({"steps": steps | {"judged": {"module": "quality", "input": list(steps)}}}, store=folder)
+        judged = {"module": "quality", "input": list(steps), "against": "reference"}
+        done = seisflow.run({"steps": steps | {"judged": judged}}, store=folder)
         results = {name: done.open(name).traces[:] for name in steps}
-    return (
-        results,
-        {row["input"]: row for row in done.steps["judged"].notes["measures"]},
-        done.steps["enhance"].warnings,
-    )
+    return results, done.steps["judged"].notes, done.steps["enhance"].warnings
 
 
 def trial(earth, methods=METHODS, rivals=((TUNED, tuned_whitening), (FITTED, fitted_filter))):
-    results, measures, _ = process(earth.data, methods)
+    results, notes, _ = process(earth.data, methods)
+    measures = {row["input"]: row for row in notes["measures"]}
     results |= {name: rival(earth.data, earth.truth) for name, rival in rivals}
     true = {name: correlation(result, earth.truth) for name, result in results.items()}
     near, ranked = earth.near_fault, [name for name in measures if name not in UNRANKED]
@@ -70,11 +68,11 @@ def trial(earth, methods=METHODS, rivals=((TUNED, tuned_whitening), (FITTED, fit
 
 def sees_only_noise(earth):
     """Whether, given an earth's noise alone, no method has a usable band and `enhance` says so."""
-    _, measures, warnings = process(earth.noise.astype(np.float32), ("enhance", "heal", "fx_decon", "vre"))
-    return all(row["high_hz"] is None for row in measures.values()) and "no usable band" in "".join(warnings)
+    _, notes, warnings = process(earth.noise.astype(np.float32), ("enhance", "heal", "fx_decon", "vre"))
+    return all(row["high_hz"] is None for row in notes["measures"]) and "no usable band" in "".join(warnings)
 
 
-def claims(trials):
+def claims(trials, lead=0.07):
     """Each claim, what was measured, and whether it holds."""
 
     def leads(name):
@@ -86,9 +84,9 @@ def claims(trials):
     errors, rankings, scores = (np.array([t[key] for t in trials]) for key in ("snr error", "ranking", "score error"))
     return [
         (
-            f"`enhance` beats {TUNED} by 0.03 on average",
+            f"`enhance` beats {TUNED} by {lead} on average",
             f"by {leads(TUNED).mean():.3f}; ahead on {np.sum(leads(TUNED) > 0)} of {len(trials)} earths",
-            leads(TUNED).mean() >= 0.03,
+            leads(TUNED).mean() >= lead,
         ),
         (
             "it beats each other method",
