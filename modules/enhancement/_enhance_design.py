@@ -24,7 +24,8 @@ _ALONE_CAUTION = 5.0  # times its noise is assumed for a trace with no like neig
 
 _BLUE = 0.38  # the target's amplitude rises as this power of frequency, as reflectivity at wells does
 _TAPER = (0.2, 1.45)  # of the band's top: the target falls as a cosine between them, since a steeper end rings
-_END, _RAMP = 1.2, 0.2  # it is 0 at this multiple of the top, or at a cut, after a ramp of this share of the band
+_END, _RAMP = 1.2, 0.2  # it is 0 at this multiple of the top, after a ramp of this share of the band
+_CUT_RAMP = 0.3  # and at a cut after a longer one, since there no fading of the signal softens the end
 _TOP_SHARE = 0.3  # of signal in the widest mean, at the band's top
 _DEEPEST = 1e-5  # of the peak power; a weaker signal cannot be told from distortion
 _HIGHEST = 0.42  # beyond it traces cannot be moved along dips without loss
@@ -187,8 +188,8 @@ def _shaping(spectra: Spectra, analysis: Analysis, strength: float, credible: Fl
     top = frequencies[peak + int(np.argmin(np.r_[reached[peak + 1 :], False]))]
     top = min(top, ceiling, _HIGHEST)
     taper = np.cos(np.pi / 2 * np.clip((frequencies / top - _TAPER[0]) / (_TAPER[1] - _TAPER[0]), 0, 1))
-    end = min(_END * top, ceiling, _END * _HIGHEST)
-    taper = np.minimum(taper, np.maximum(1 - frequencies / end, 0) / _RAMP) * np.sqrt(credible)
+    ramps = (1 - frequencies / (_END * top)) / _RAMP, (1 - frequencies / ceiling) / _CUT_RAMP
+    taper = np.clip(np.minimum(*ramps), 0, taper) * np.sqrt(credible)
     if not analysis.pair:
         lasting = smoothed(spectra.far, 3) / (smoothed(spectra.coherent.sum(axis=0) / spectra.total, 3) + 0.02)
         taper *= np.minimum(1, lasting / (lasting[peak] + 1e-9)) ** (_PERSISTENCE / strength)
