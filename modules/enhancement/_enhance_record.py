@@ -24,6 +24,7 @@ class Record:
         self.design, self.axes, self.units = design, design.source.axes, design.source.axes.units
         analysis, choices = design.analysis, design.choices
         self.times = self.axes.t0 + self.axes.dt * (design.span.start + np.array([c.sample for c in choices]))
+        self.edges = np.r_[self.axes.t0, (self.times[1:] + self.times[:-1]) / 2, self.axes.t_end]
         self.frequencies = analysis.frames.frequencies / self.axes.dt
         self.found = np.array([choice.presence > _FOUND for choice in choices])
         gains = 1 - share + share * np.array([c.presence * c.gains + (1 - c.presence) * c.kept for c in choices])
@@ -66,7 +67,7 @@ class Record:
             ]
         empty = ~self.found & [choice.live for choice in self.design.choices]
         runs = np.flatnonzero(np.diff(np.r_[False, empty, False])).reshape(-1, 2)
-        ends = zip(self.times[runs[:, 0]], self.times[runs[:, 1] - 1], strict=True)
+        ends = self.edges[runs]
         if spans := ", ".join(self.units.position.span(start, end, ".4g") for start, end in ends):
             doubts.append(f"no usable band in {spans}; there the traces are neither smoothed nor sharpened")
         return doubts
@@ -107,7 +108,7 @@ class Record:
         ]
         across, down = self.units.frequency.factor, self.units.position.factor
         highest = across * min(self.axes.nyquist, 1.6 * np.nanmax(bands, initial=0) or np.inf)
-        edges = down * np.r_[self.axes.t0, (self.times[1:] + self.times[:-1]) / 2, self.axes.t_end]
+        edges = down * self.edges
         steps = across * self.frequencies[1] * (np.arange(len(self.frequencies) + 1) - 0.5)
         with picture(path, (14, 5.4), "What enhance chose") as figure:
             left, middle, right = figure.subplots(1, 3)

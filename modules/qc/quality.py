@@ -209,7 +209,7 @@ class Quality(Module):
         return Gauge(data, self.gather, self._spans(data.axes), (self.windows and _count(self.windows)) or None, pair)
 
     def _tie(self, well: Traces, data: Traces, found: Assessment) -> None:
-        site = well_at(well, data, self.at)
+        site = well_at(well, data, self.at, found.warnings.append)
 
         def tie(start: float, end: float) -> float:
             span = span_of((start, end), data.axes)
