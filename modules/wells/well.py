@@ -76,7 +76,9 @@ class Well(Module):
     density: str | None = param("The density curve, or `none` for Gardner's relation.", default="auto")
     time: str = param("Without `checkshots`: the curve of two-way time.", default="auto")
     depth: str = param("The depth curve. By default, the file's first.", default="auto")
-    interval: tuple[Distance, Distance] | None = param("The top and base of the logs to use.", default=None)
+    interval: tuple[Distance, Distance] | None = param(
+        "The top and base of the logs to use.", default=None, also="depth_range"
+    )
     deviation: InputFile | None = param("A table of measured depth, inclination and azimuth, or TVD.", default=None)
     tvd: str | None = param("Without `deviation`: the curve of vertical depth, or `none` if vertical.", default="auto")
     datum: Distance | None = param(

@@ -7,6 +7,7 @@ from ..text import terminal_text
 
 SIZE = 3200
 
+_HISTORY_CARD = "THE FILE BESIDE THIS ONE THAT ENDS IN .history.json SAYS HOW IT WAS MADE"
 _ASCII = bytes(range(32, 127)) + b"\t\r\n"
 _EBCDIC = _ASCII.decode().encode("cp037")
 _PLAIN = " 0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz"
@@ -48,10 +49,15 @@ def for_writing(meta: Meta, revision: int) -> bytes:
         return meta.text
     cards = {
         1: "WRITTEN BY SEISFLOW",
-        2: "THE FILE BESIDE THIS ONE THAT ENDS IN .history.json SAYS HOW IT WAS MADE",
+        2: _HISTORY_CARD,
         4: "TRACE HEADER BYTES: CDP 21, OFFSET 37, INLINE 189, CROSSLINE 193",
         5: "COORDINATE SCALAR 71, SOURCE X Y 73 77, GROUP X Y 81 85, CDP X Y 181 185",
         39: "SEG Y REV1" if revision == 1 else "SEG-Y_REV2.1",
         40: "END TEXTUAL HEADER",
     }
     return "".join(f"C{number:2} {cards.get(number, ''):76}" for number in range(1, 41)).encode("cp037")
+
+
+def without_history(start: bytes) -> bytes:
+    """The start of a file that gets no history, without the card that points to one."""
+    return start.replace(_HISTORY_CARD.encode("cp037"), (" " * len(_HISTORY_CARD)).encode("cp037"))

@@ -11,6 +11,7 @@ from ..declaration.step import Encoder
 from ..errors import InputError
 from ..flow.plan import SIDECAR
 from ..formats.raw import RawFile, as_bytes
+from ..formats.text_header import without_history
 from ..store.outputs import replacing
 
 
@@ -35,7 +36,7 @@ class SavingStep(MemoryStep):
         if encoder is None:
             return save_hdf5(data, self.output(file))
         with open(self.output(file), "wb") as stream:
-            stream.write(encoder.prefix)
+            stream.write(without_history(encoder.prefix))
             for span in data.blocks(data.block_traces()):
                 stream.write(as_bytes(encoder.encode(data.read(*span))))
 

@@ -67,6 +67,7 @@ def test_the_history_of_a_replaced_result_goes_with_it(run_steps):
     run_steps({"a": {"module": "synth", "traces": 2}, "b": {"module": "write", "path": "a.sgy"}})
     seisflow.write("a.sgy", TRACES, dt=0.004)
     assert seisflow.open("a.sgy").history is None
+    assert "history" not in seisflow.open("a.sgy").text_header
 
 
 @pytest.mark.parametrize(
