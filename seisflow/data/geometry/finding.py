@@ -76,7 +76,8 @@ def _flybacks(data: Traces) -> Integers:
     if found.structure.prestack:
         rulers = [(found.within and found.within.ruler) or Ruler("offset")]
     else:
-        rulers = [] if found.structure.kind == "vsp" else [Ruler("number"), *filter(None, [found.place])]
+        place = found.across.ruler if found.across and not Statement.of(data.meta).spacing else found.place
+        rulers = [] if found.structure.kind == "vsp" else [Ruler("number"), *filter(None, [place])]
     for ruler in rulers:
         judge = Judge.of(ruler, sample)
         if (usual := usual_move(sample, judge)) is not None and len(bounds := flybacks(data, judge, usual)) > 2:

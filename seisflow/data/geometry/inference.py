@@ -45,7 +45,7 @@ class Inference:
 
     @property
     def geometry(self) -> Geometry:
-        doubts = [self.measure.doubt if self.measure else ""]
+        doubts = [self.structure.doubt, self.measure.doubt if self.measure else ""]
         if self.bins and self.bins.slow is None:
             doubts.append("the traces of the volume are in no order; put {module: sort, by: [iline, xline]} first")
         spacing, source = self.measure.spacing if self.measure else (), self.place.source if self.place else None

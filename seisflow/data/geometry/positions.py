@@ -16,6 +16,7 @@ from .strays import LONGEST, Flags, isolated, lengths, long_step, out_of_step, t
 
 _MARGIN = 2 * LONGEST
 _NEAR_ORIGIN = 10  # steps
+_BESIDE_SOURCE = 3  # steps
 _SHORT = 4  # traces
 _SAME_PLACE = 1.5  # steps
 _OFF_THE_GRID = 2.0  # bins
@@ -25,14 +26,16 @@ _OFF_THE_GRID = 2.0  # bins
 class Judge:
     """Tells which traces' places to trust, from what a sample shows to be usual.
 
-    `origin_is_a_place` if the data lie about (0, 0), as models do; otherwise 0 means missing. Along an uneven
-    spread only an offset outside `limits`, or one that `witness` contradicts, can be known for a stray.
+    `origin_is_a_place` if the data lie about (0, 0), as models do; otherwise 0 means missing. A spread has gaps, so
+    a lone offset is a stray only beyond the `limit`, or if the `witness` contradicts it. Unless the traces are
+    `even`ly spaced, nothing else can be told.
     """
 
     ruler: Ruler
     step: float
     origin_is_a_place: bool
-    limits: tuple[float, float] | None = None
+    limit: float | None = None
+    even: bool = True
     witness: Ruler | None = None
 
     @classmethod
@@ -51,10 +54,11 @@ class Judge:
         extent = float(np.ptp(points, axis=0).max())
         judge = cls(ruler, step, nearest <= max(_NEAR_ORIGIN * step, extent), witness=witness)
         steps = lengths(sample.steps(points))
-        if relative and len(steps) and share(np.abs(steps - np.median(steps)) <= 0.25 * np.median(steps)) < 0.7:
-            low, high = np.quantile(lengths(points), [0.1, 0.9])
-            return replace(judge, limits=(2 * low - high - step, 2 * high - low + 4 * step))
-        return judge
+        if not relative or not len(steps):
+            return judge
+        low, high = np.quantile(lengths(points), [0.1, 0.9])
+        even = share(np.abs(steps - np.median(steps)) <= 0.25 * np.median(steps)) >= 0.7
+        return replace(judge, limit=2 * high - low + 4 * step, even=even)
 
     def missing(self, headers: Headers) -> Flags:
         blank, half = self.ruler.zeros(headers)
@@ -67,17 +71,19 @@ class Judge:
         """Which of some consecutive traces have no place, or a stray one."""
         found = self.missing(headers)
         given = np.flatnonzero(~found)
-        stray = isolated(points[given], given, self.step)
+        size = lengths(points[given])
+        doubted = np.ones(len(given), bool)
         if self.witness:
-            told = lengths(self.witness.points(headers)[given])
-            stray &= np.abs(told - lengths(points[given])) > self.step / 2 + self.ruler.unit
-        elif self.limits:
-            size = lengths(points[given])
-            stray &= (size < self.limits[0]) | (size > self.limits[1])
+            doubted = np.abs(lengths(self.witness.points(headers)[given]) - size) > self.step / 2 + self.ruler.unit
+        stray = isolated(points[given], given, self.step) & doubted
+        if self.limit is not None and not self.witness:
+            stray &= size > self.limit
+        if self.limit is not None:  # beside a source that is off the line, the offsets do not step evenly
+            doubted &= size > _BESIDE_SOURCE * self.step
         found[given[stray]] = True
-        if not self.limits:
-            given = given[~stray]
-            found[given] = out_of_step(points[given], given) | turned_back(points[given], given)
+        if self.even:
+            given, doubted = given[~stray], doubted[~stray]
+            found[given] = (out_of_step(points[given], given) & doubted) | turned_back(points[given], given)
         return found
 
     def chunks(self, data: Traces) -> Iterator[tuple[int, Headers, Floats, Flags]]:

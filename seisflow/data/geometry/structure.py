@@ -1,6 +1,6 @@
 """What kind of data a sample of headers is from, and which header bounds its lines or gathers."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -16,7 +16,9 @@ BIN = ("iline", "xline")
 
 _PLACES = (("sx", "sy"), ("gx", "gy"))
 _GATHER_KEYS = (("fldr",), ("ep",), ("cdp",), BIN, *_PLACES)
-_SHORT_SPREAD = 12  # traces
+_SAY = "tell read geometry: {kind: "
+_JITTER = 5  # units of offset
+_SHORT_SPREAD = 24  # traces
 
 
 @dataclass(frozen=True)
@@ -27,28 +29,39 @@ class Structure:
     keys: tuple[str, ...]
     evidence: str
     prestack: bool = False
+    doubt: str = ""
 
 
 def structure_of(sample: Sample, sorting: int, bins: Bins | None, place: Candidate | None) -> Structure:
     if not bins and _is_vsp(sample):
         return Structure("vsp", _vsp_keys(sample), "the receivers go down in gelev, and hardly move across")
-    gathers, stale = gathers_of(sample, place), ""
-    if (
-        gathers
-        and (gathers.prestack or not bins)
-        and not (stale := _why_stacked(sample, gathers, sorting, bins, place))
-    ):
+    gathers = gathers_of(sample, place)
+    if gathers is None or (bins and not gathers.prestack):
+        return _stacked(sample, bins, place)
+    if not (bins or _one_to_a_place(sample, place)):
         return gathers
+    # Stacks often keep the shot numbers and offsets of one trace of each gather.
+    stacked, reason, sure = _weighed(sample, gathers, sorting, bins, place)
+    if not stacked:
+        doubt = f"the traces are taken as gathers, though no CDP comes twice. For a stack, {_SAY}line}}"
+        return gathers if sure else replace(gathers, doubt=doubt)
+    found = _stacked(sample, bins, place)
+    stale = f"{'offsets' if gathers.prestack else 'shot numbers'} are taken as left over from a stack, since {reason}"
+    doubt = "" if sure else f"the {stale}. If these are gathers, {_SAY}gathers}}"
+    return replace(found, evidence=f"{found.evidence}; {stale}", doubt=doubt)
+
+
+def _stacked(sample: Sample, bins: Bins | None, place: Candidate | None) -> Structure:
     if bins:
         order = () if bins.slow is None else (BIN[bins.slow],)
         if order and place and place.gridless and not (place.faults or place.coarse):
-            return Structure("line", order, f"{order[0]} numbers lines that do not lie side by side{stale}")
-        return Structure("volume", order, f"iline and xline number a grid with one trace to a bin{stale}")
+            return Structure("line", order, f"{order[0]} numbers lines that do not lie side by side")
+        return Structure("volume", order, "iline and xline number a grid with one trace to a bin")
     if keys := _numbered_lines(sample):
-        return Structure("line", keys, f"{keys[0]} numbers the lines{stale}")
+        return Structure("line", keys, f"{keys[0]} numbers the lines")
     counter = next((name for name in ("cdp", "xline", "iline") if sample.rate(name) > 0.5), None)
     found = f"{counter} changes from trace to trace" if counter else "no header marks gathers or a grid"
-    return Structure("line", (), found + stale)
+    return Structure("line", (), found)
 
 
 def _is_vsp(sample: Sample) -> bool:
@@ -117,7 +130,9 @@ def gathers_of(sample: Sample, place: Candidate | None) -> Structure | None:
         new = sample.changes(*keys)
         if keys == BIN and max(np.abs(sample[key]).max() for key in BIN) >= LARGEST_NUMBER:
             continue
-        if keys in _PLACES and not _is_spread(moves):  # a boat's position may just be fixed now and then
+        if (
+            keys in _PLACES and not _is_spread(moves) and np.median(np.abs(moves)) < _JITTER
+        ):  # a boat's position may just be fixed now and then
             continue
         if sample.varies(*keys) and share(new) <= 0.5 and share(moves[~new] != 0) > 0.1:
             scores[keys] = round(2 * (new & leaps).sum() / max(1, new.sum() + leaps.sum()), 2)
@@ -127,7 +142,9 @@ def gathers_of(sample: Sample, place: Candidate | None) -> Structure | None:
     travels = place is not None and np.ptp(place.ruler.points(sample.headers), axis=0).max() > 2 * np.ptp(offsets)
     one_source = (sample["sx"].any() or sample["sy"].any()) and not sample.varies("sx", "sy")
     spread = _is_spread(moves) and not sample.varies("fldr")
-    if (one_source and sample.varies("gx", "gy")) or spread or (sample.rate("cdp") <= 0.5 and not travels):
+    if one_source and sample.varies("gx", "gy"):
+        return Structure("gathers", ("none",), f"there is one source, and {what} varies", True)
+    if spread or (sample.rate("cdp") <= 0.5 and not travels):
         return Structure("gathers", (), f"{what} varies from trace to trace", True)
     return None
 
@@ -142,33 +159,45 @@ def _records(sample: Sample) -> Structure | None:
     return None
 
 
-def _why_stacked(sample: Sample, gathers: Structure, sorting: int, bins: Bins | None, place: Candidate | None) -> str:
-    """Stacks often keep the shot numbers and offsets of one trace of each gather. Empty if these are true gathers."""
-    if not (bins or _one_to_a_place(sample, place)):
-        return ""
+def _weighed(
+    sample: Sample, gathers: Structure, sorting: int, bins: Bins | None, place: Candidate | None
+) -> tuple[bool, str, bool]:
+    """For seeming gathers that share no CDP: whether they are a stack, the reason if so, and whether that is sure."""
     offsets = _offsets(sample)
-    moves = sample.differences(sample["tracf"] if offsets is None else offsets)
-    new = sample.changes(*gathers.keys) if gathers.keys else _leaps(moves) & (moves * np.median(moves) < 0)
-    one_shot = not new.any() and not sample.varies("sx", "sy") and sample.varies("gx", "gy")
-    steps = lengths(sample.steps(place.ruler.points(sample.headers))) if place else None
-    short = not gathers.prestack or share(new) > 1 / _SHORT_SPREAD
-    if sorting == STACKED and not one_shot:
-        reason = "the binary header says that it is a stack"
-    elif gathers.prestack and not _is_spread(moves) and (bins or new.any()):
-        reason = "they are not those of a spread"
-    elif steps is not None and new.any() and short and np.median(steps[new]) <= 2 * np.median(steps):
-        reason = "the coordinates run on across them"
-    elif not new.any() and _is_stack_with_offsets(sample):
-        reason = "each source is at its receiver"
-    else:
-        return ""
-    return f"; {'offsets' if gathers.prestack else 'shot numbers'} are taken as left over from a stack, since {reason}"
+    values = sample["tracf"] if offsets is None else offsets
+    moves, keys = sample.differences(values), [key for key in gathers.keys if key != "none"]
+    new = sample.changes(*keys) if keys else _leaps(moves) & (moves * np.median(moves) < 0)
+    if gathers.keys == ("none",):
+        return False, "", True
+    if sorting == STACKED:
+        return True, "the binary header says that it is a stack", True
+    if not new.any():
+        if bins and not _is_spread(moves):
+            return True, "they are not those of a spread", True
+        return _is_stack_with_offsets(sample), "each source is at its receiver", True
+    sizes = np.diff(np.flatnonzero(np.r_[True, new, True]))
+    alike = share(sizes == np.median(sizes)) >= 0.5 and (not gathers.prestack or _is_spread(moves))
+    long = np.median(sizes) >= _SHORT_SPREAD
+    if place and not place.coarse:
+        steps = sample.steps(place.ruler.points(sample.headers))
+        if (
+            share(steps[new] @ np.median(steps, axis=0) < 0) > 0.5
+            or np.median(lengths(steps[new])) > 3 * place.spacing[0]
+        ):
+            return bool(bins and not alike), "they are not those of a spread", True
+        return not (alike and long and gathers.prestack), "the coordinates run on across them", True
+    if alike and (long or gathers.prestack):
+        return False, "", bool(long or bins)
+    if alike:
+        return True, "no CDP comes twice, and the records would be very short", False
+    return True, "no CDP comes twice, and the gathers would be uneven", bool(not long or not _is_spread(moves))
 
 
 def _one_to_a_place(sample: Sample, place: Candidate | None) -> bool:
     """True gathers share their CDPs, and their midpoints stand still or go over the same ground again."""
     numbers = sample["cdp"][sample["cdp"] != 0]
-    if sample.counts_by("cdp") and len(np.unique(numbers)) > 0.95 * len(numbers):
+    rising = share(np.diff(numbers) > 0)
+    if max(rising, share(np.diff(numbers) < 0)) > 0.9 and len(np.unique(numbers)) > 0.95 * len(numbers):
         return True
     if place is None or place.coarse or (sample.varies("cdp") and sample.rate("cdp") < 0.25):
         return False

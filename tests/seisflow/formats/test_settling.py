@@ -62,6 +62,20 @@ SURE = {
     "a stack whose coordinates run through old shots": (made(**LINE, **STALE), "1 line; traces 25 m apart, from CDP"),
     "a stack with old shots and no CDPs": (made(cdpx=LINE["cdpx"], **STALE), "1 line; traces 25 m apart, from CDP"),
     "a stack with something else in offset": (made(cdp=N + 1, offset=300 + 2 * N, **ENDS), "1 line; traces 17 m"),
+    "a stack with uneven old shots, and nothing else": (
+        made(cdp=N + 1, fldr=np.sqrt(4 * N).astype(int), offset=25 * (N - np.sqrt(4 * N).astype(int) ** 2 // 4)),
+        "1 line; no usable",
+    ),
+    "a shot into several cables": (
+        made(
+            sx=5140,
+            sy=900,
+            gx=5000 + 25 * COLUMN,
+            gy=500 + 200 * ROW,
+            offset=np.hypot(25 * COLUMN - 140, 200 * ROW - 400).astype(int),
+        ),
+        "1 gather;",
+    ),
     "a volume with lines for shots": (made(fldr=101 + ROW, tracf=1 + COLUMN, **NUMBERS), VOLUME),
     "old channel numbers alone": (made(**LINE, fldr=1 + N // 14, tracf=1 + N % 14), "1 line; traces 25 m apart"),
     "coordinates that stumble": (made(cdp=N + 1, sx=500_000 + 25 * N - 90 * (N // 14), sy=70_000), "1 line; traces 25"),
@@ -112,6 +126,7 @@ SURE = {
 }
 DOUBTFUL = {
     "counts alone": (made(cdp=N + 1, cdpx=N + 1, cdpy=7), "traces 1 m apart", "repeat the numbers in cdp"),
+    "short gathers, or a stack": (made(cdp=N + 1, fldr=N // 10, offset=N % 10 * 25), "6 gathers", "kind: line"),
     "two spacings": (made(cdp=N + 1, cdpx=5_000_000 + 500 * N, cdpy=900_000, **ENDS), "50 m", "coordinates: midpoint"),
     "a text that disagrees": (made("C 7 BIN SIZE 12.5 M", **LINE), "traces 25 m apart", "text header says 12.5 m"),
     "metres labelled degrees": (made(**LINE, counit=3), "traces 25 m apart", "labelled degrees"),
