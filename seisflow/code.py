@@ -47,9 +47,9 @@ def _files(file: Path, package: str) -> dict[Path, str]:
 _own_files = cache(_files)
 
 
-def code_digest(files: Iterable[Path]) -> str:
+def code_digest(files: Iterable[Path], version: Callable[[Path], bytes] | None = None) -> str:
     """Changes when any of some files does, and not when they move."""
-    return xxhash.xxh3_128_hexdigest(b"".join(sorted(map(_version, files))))
+    return xxhash.xxh3_128_hexdigest(b"".join(sorted(map(version or file_version, files))))
 
 
 def loaded_besides(files: Iterable[Path]) -> set[Path]:
@@ -66,7 +66,7 @@ def is_own(module: str) -> bool:
 
 def was_edited(file: Path) -> bool:
     """Whether a Python file has changed since this process first looked at it."""
-    return file.suffix == ".py" and _version(file) != _versions[file][0]
+    return file.suffix == ".py" and file_version(file) != _versions[file][0]
 
 
 def forget(files: Iterable[Path], names: Iterable[str]) -> None:
@@ -84,7 +84,7 @@ def forget(files: Iterable[Path], names: Iterable[str]) -> None:
     for file in map(Path, theirs):
         loaded_by.pop(file, None)
         _versions.pop(file, None)
-        _version(file)
+        file_version(file)
 
 
 @cache
@@ -109,7 +109,7 @@ def _notice(event: str, arguments: tuple[Any, ...]) -> None:
         name = source_from_cache(name)
     if os.path.isfile(name) and not _is_installed(file := Path(name).absolute()):
         loaded_by.setdefault(Path(_home(frame)).absolute(), set()).add(file)
-        _version(file)
+        file_version(file)
         # Python trusts bytecode after an edit that keeps the size and the second, or that puts the time back.
         with suppress(OSError):
             bytecode = cache_from_source(name)
@@ -122,7 +122,7 @@ def _home(frame: FrameType) -> str:
     return str(frame.f_globals.get("__file__") or frame.f_code.co_filename)
 
 
-def _version(file: Path) -> bytes:
+def file_version(file: Path) -> bytes:
     """A digest of a file. After an edit Python may be running any text that it has had, so it stands for all."""
     now = xxhash.xxh3_128_digest(_source(file))
     if (seen := _versions.setdefault(file, [now]))[-1] != now:

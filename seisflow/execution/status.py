@@ -5,7 +5,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from ..code import loaded_besides, was_edited
+from ..code import is_own, loaded_besides, was_edited
 from ..declaration.module import values_of
 from ..declaration.references import OutputFile
 from ..declaration.registry import module_files
@@ -24,7 +24,8 @@ class Status:
         self.nodes, self.flow = plan.upstream(self.targets), plan.flow.file or plan.flow.folder
         self.recipes = recipes(self.nodes, store, plan.flow.folder)
         self.keys = {name: recipe.key for name, recipe in self.recipes.items()}
-        self.code = {kind: module_files(kind) for kind in {type(node.module) for node in self.nodes}}
+        kinds = {type(node.module) for node in self.nodes}
+        self.code = {kind: module_files(kind) for kind in kinds if not is_own(kind.__module__)}
         self.earlier: dict[str, Any] = store.load("flows", self.flow) or {}
         self.due: dict[str, str] = {}
 
@@ -65,10 +66,8 @@ class Status:
                     self.due.setdefault(need.name, f"it streams into {node.name}")
 
     def loaded(self, node: Node) -> dict[str, str]:
-        """The code behind a step that its key does not describe: loaded in other ways, or edited meanwhile."""
-        code = {
-            file for kind in {type(step.module) for step in self.plan.upstream([node.name])} for file in self.code[kind]
-        }
+        """Plugins' code behind a step that its key does not describe: loaded in other ways, or edited meanwhile."""
+        code = {file for step in self.plan.upstream([node.name]) for file in self.code.get(type(step.module), ())}
         earlier = (file for name in (node.name, *node.needs) for file in self.record(name).get("loaded", ()))
         return loaded_code([*loaded_besides(code), *filter(was_edited, code), *earlier], self.plan.flow.folder)
 

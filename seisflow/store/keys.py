@@ -5,11 +5,11 @@ import os
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
-from ..code import code_digest
+from ..code import code_digest, file_version
 from ..declaration.module import resolved
 from ..declaration.quantities import Parsed
 from ..declaration.references import InputFile, OutputFile, StepName
@@ -64,7 +64,8 @@ def loaded_code(files: Iterable[Path | str], folder: Path) -> dict[str, str]:
 def recipes(nodes: list[Node], store: Store, folder: Path) -> dict[str, Recipe]:
     """The recipe of each of some steps, given in order, of a flow in a folder."""
     found: dict[str, Recipe] = {}
-    codes = {kind: code_digest(module_files(kind)) for kind in {type(node.module) for node in nodes}}
+    read_once = cache(file_version)
+    codes = {kind: code_digest(module_files(kind), read_once) for kind in {type(node.module) for node in nodes}}
 
     def anonymous(value: Parsed) -> Any:
         if isinstance(value, StepName):

@@ -42,7 +42,7 @@ def _history_vouches(path: Path) -> bool:
 
 
 def moved_aside(path: Path, backup: Path, verb: str = "was") -> str:
-    return f"{path} is not as seisflow wrote it, or is someone else's, so it {verb} moved to {backup}"
+    return f"{path.name} was edited, or not written by seisflow, so it {verb} moved to {backup}"
 
 
 def put(new: Written, path: Path, warn: Callable[[str], None], store: Store | None = None, key: str = "") -> None:

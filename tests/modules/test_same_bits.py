@@ -24,8 +24,6 @@ def test_no_kernel_lets_the_compiler_reorder_its_arithmetic():
     """It would make a vector and a scalar copy of a loop, and choose between them by the arrays' addresses."""
     checked = 0
     for file in Path(modules.__file__).parent.rglob("*.py"):
-        if file.name == "_structure_kernel.py":
-            continue
         nodes = list(ast.walk(ast.parse(file.read_bytes())))
         constants = {ast.unparse(node.targets[0]): node.value for node in nodes if isinstance(node, ast.Assign)}
         for node in nodes:

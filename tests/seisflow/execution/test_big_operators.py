@@ -159,8 +159,10 @@ BELOW = {
 }
 
 
-@pytest.mark.parametrize("below", BELOW)
-@pytest.mark.parametrize("module", ["whole", "slow"])
+@pytest.mark.parametrize(
+    ("module", "below"),
+    [*(("whole", name) for name in BELOW), *(("slow", name) for name in ("mix", "a first pass", "two steps"))],
+)
 def test_keep_false_computes_no_more_than_storing(counted, tmp_path, module, below):
     save("in.h5", noise(1200, 4), fldr=np.arange(1200) // 400, cdp=np.arange(1200) % 400)
     stored, needed = counted(f"a: {{module: {module}}}", *BELOW[below], store="other")

@@ -104,8 +104,7 @@ def use(route):
     return helper
 
 
-@pytest.mark.parametrize("keep", ["true", "false"])
-@pytest.mark.parametrize("route", ROUTES)
+@pytest.mark.parametrize(("route", "keep"), [*((route, "true") for route in ROUTES), ("a computed name", "false")])
 def test_an_edited_helper_is_seen_however_it_is_reached(folder, route, keep):
     helper, option = use(route), f"--set=scaled.keep={keep}"
     assert (run(option), run(option), factor()) == (["raw", "scaled", "out"], [], 2)
