@@ -1,5 +1,7 @@
 import re
 from contextlib import suppress
+from glob import glob
+from itertools import product
 from pathlib import Path
 
 import click
@@ -32,19 +34,12 @@ def command(flow: Path | None, store: Path | None, unused: bool, settings: tuple
         raise InputError("--unused needs the flow whose results are to be kept")
     folder = Path.cwd() if flow is None else flow if flow.is_dir() else flow.parent
     held, keep, read = Store(store or folder / DEFAULT_NAME), set(), _named_in_flows(folder)
-    try:
-        if flow and (unused or flow.is_file()):
-            plan = options.planned(flow, settings)
-            nodes = list(plan.nodes.values())
-            sources = results_among(file.path for node in nodes for file in node.module.sources())
-            read |= {file.stem: f"{flow} reads it" for file in sources}
-            if unused:
-                keep = {
-                    made.key for made in recipes(nodes, Store(held.root, read_only=True), plan.flow.folder).values()
-                }
-    except InputError:  # a flow that cannot run can still have its store emptied
-        if unused:
-            raise
+    if flow and flow.is_file():
+        read |= {file.stem: f"{flow} reads it" for file in results_among(_files_in(flow, settings))}
+    if flow and unused:
+        plan = options.planned(flow, settings)
+        made = recipes(list(plan.nodes.values()), Store(held.root, read_only=True), plan.flow.folder)
+        keep = {recipe.key for recipe in made.values()}
     if not held.root.is_dir():
         click.echo(f"there is no store at {short(held.root)}")
         return
@@ -57,6 +52,19 @@ def command(flow: Path | None, store: Path | None, unused: bool, settings: tuple
     for key, reason in (spared | read).items():
         if held.result(key).exists():
             click.echo(terminal_text(f"kept {short(held.result(key))}: {reason}"))
+
+
+def _files_in(flow: Path, settings: tuple[str, ...]) -> list[Path]:
+    """The files that any of a flow's values match. Planning it would run its plugins and open its sources."""
+    from ..declaration.module import values_of
+    from ..flow.source import load, setting
+
+    found: list[Path] = []
+    with suppress(ValueError):  # a flow that cannot be read can still have its store emptied
+        steps = load(flow, dict(map(setting, settings))).steps.values()
+        for text, base in product(values_of([dict(step.values) for step in steps], str), (flow.parent, Path())):
+            found += (base / name for name in glob(text.replace("\\", "/"), root_dir=base))
+    return found
 
 
 def _named_in_flows(folder: Path) -> dict[str, str]:

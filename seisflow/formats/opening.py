@@ -49,7 +49,7 @@ _STRANGERS = {
     b"PK\x03\x04": "a zip archive; unpack it first",
     b"version https://git-lfs": "a Git LFS pointer; fetch the file itself with git lfs pull",
 }
-_NOT_TRACES = (".history.json", "@", "_hdr.rsf")
+_NOT_TRACES = re.compile(r"(\.history\.json|@|_hdr\.rsf|\.backup-\d+)$")
 
 
 def matching(path: Path) -> list[Path]:
@@ -63,7 +63,7 @@ def matching(path: Path) -> list[Path]:
         found = [
             file
             for file in folder.glob(str(path.relative_to(folder)))
-            if file.is_file() and not file.name.startswith(".") and not file.name.endswith(_NOT_TRACES)
+            if file.is_file() and not file.name.startswith(".") and not _NOT_TRACES.search(file.name)
         ]
     except (ValueError, OSError, re.error) as error:
         raise InputError(f"{path} is not a usable pattern: {error}", "path") from error

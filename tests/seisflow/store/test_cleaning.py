@@ -72,6 +72,13 @@ def test_clean_spares_a_result_that_a_flow_reads_as_a_file(project, words, has_r
     assert not Path(".seisflow").exists()
 
 
+def test_clean_spares_what_a_pattern_matches_and_runs_no_plugin(project):
+    source = seisflow.run(project()).steps["raw"].result
+    Path("kinds.py").write_text("open('ran', 'w').close()")
+    assert "deleted 0 results" in invoke("clean", project("old: {module: read, path: .seisflow/results/*}")).stdout
+    assert (source.exists(), Path("ran").exists()) == (True, False)
+
+
 def test_clean_spares_what_a_live_run_needs(project):
     unused = seisflow.run(project("a: {module: times, factor: 5}")).steps["a"].result
     flow, said = project("a: {module: times}", "b: {module: times}"), []

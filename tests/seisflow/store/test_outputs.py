@@ -88,6 +88,13 @@ def test_our_own_outputs_are_replaced_without_copies(project, own_ledger, output
     assert not backups()
 
 
+def test_a_pattern_does_not_take_a_backup_for_another_shot(project):
+    shutil.copy("in.h5", "shot1.h5")
+    seisflow.run(project("out: {module: write, path: shot1.h5}"))
+    assert list(backups()) == ["shot1.h5.backup-1"]
+    assert len(seisflow.open("shot*")) == 40
+
+
 def test_a_step_that_fails_moves_nothing(project):
     Path("x.sgy").write_bytes(FIELD)
     with pytest.raises(seisflow.InputError, match="NaN"):
