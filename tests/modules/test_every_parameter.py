@@ -12,6 +12,7 @@ from seisflow import InputError
 from seisflow.arrays.running import options_of
 from seisflow.authoring import OutputFile
 from seisflow.declaration.registry import Registry
+from seisflow.formats.hdf5 import Stored
 from support import noise
 
 REGISTRY = Registry()
@@ -69,11 +70,11 @@ def effect(name, parameters, plugins=()):
     step = {"module": name, **({"input": "line"} if takes_input else {}), **parameters}
     done = seisflow.run({"plugins": list(plugins), "steps": needed(step) | {"it": step}}, steps=["it"], jobs=1)
     made = [path.read_bytes() for path in done.steps["it"].files]
-    if done.steps["it"].result:
-        with done.open("it") as result:
-            block = result._data.read(0, len(result))
-            extra = {header: values.tobytes() for header, values in block.headers.extra.items()}
-            made += [block.samples.tobytes(), block.headers.raw.tobytes(), extra, result._data.axes, result._data.meta]
+    if path := done.steps["it"].result:
+        result = Stored(path)
+        block = result.read(0, len(result))
+        extra = {header: values.tobytes() for header, values in block.headers.extra.items()}
+        made += [block.samples.tobytes(), block.headers.raw.tobytes(), extra, result.axes, result.meta]
     return made
 
 
@@ -107,6 +108,9 @@ def test_every_parameter_has_a_case(name):
 @pytest.mark.parametrize(("name", "number"), [(name, n) for name in CASES for n in range(len(CASES[name]))])
 def test_every_parameter_takes_effect_in_a_flow(folder, monkeypatch, name, number):
     monkeypatch.chdir(folder)
+    # Rough pictures tell a change as well as fine ones do, and take far less time.
+    monkeypatch.setattr("seisflow.modules._drawing.figure.DPI", 30)
+    monkeypatch.setattr("matplotlib.layout_engine.ConstrainedLayoutEngine.execute", lambda *_: None)
     assert not ignored(name, CASES[name][number])
 
 

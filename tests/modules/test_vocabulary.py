@@ -42,7 +42,7 @@ def test_either_name_is_the_same_step_and_histories_hold_the_first(run_steps):
     history = run_steps(flow("snr", "time_range")).open("b").history
     assert history["steps"]["b"]["params"]["window"] == ["0 s", "1 s"]
     assert run_steps(flow("noise", "window")).steps["b"].status == "cached"
-    jsonschema.validate({"steps": flow("snr", "time_range")}, reference.flow_schema(REGISTRY))
+    jsonschema.Draft202012Validator(reference.flow_schema(REGISTRY)).validate({"steps": flow("snr", "time_range")})
 
 
 @pytest.mark.parametrize(
