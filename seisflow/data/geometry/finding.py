@@ -65,10 +65,16 @@ def find_lines(data: Traces, by: str = "auto") -> Lines:
         bounds = _once(data, "flybacks", lambda: _flybacks(data))
     name = None if keys in ((), ("none",)) else keys[-1] if keys[-1] == "xline" else keys[0]
     if by == "auto":
+        _report_doubt(data, structure.doubt)
         return Lines(bounds, name, structure.prestack)
     sample = sample_of(data)
     within = sample.changes("offset") if by == "none" else sample.changes("offset") & ~sample.changes(by)
     return Lines(bounds, name, bool(within.any()) or (structure.prestack and keys == structure.keys))
+
+
+def _report_doubt(data: Traces, doubt: str) -> None:
+    if doubt not in Statement.of(data.meta).doubts:
+        strays.report_doubt(doubt)
 
 
 def _flybacks(data: Traces) -> Integers:
@@ -98,8 +104,7 @@ def find_positions(data: Traces, lines: Lines | None = None) -> Positions | None
     """Where the traces lie along some lines or gathers, by default the geometry's own. None if nothing tells."""
     found, lines = inference_of(data), lines or find_lines(data)
     measure = found.within if lines.prestack else found.across
-    if measure and measure.doubt not in Statement.of(data.meta).doubts:
-        strays.report_doubt(measure.doubt)
+    _report_doubt(data, measure.doubt if measure else "")
     if measure is None or measure.ruler is None:
         return Positions(measure.origin, even=measure.spacing) if measure else None
     judge = Judge.of(measure.ruler, sample_of(data), measure.witness)

@@ -4,10 +4,11 @@ import warnings
 
 import numpy as np
 import pytest
-from surveys import DAMAGE, KINDS, damaged, survey
+from surveys import DAMAGE, KINDS, PLACES, damaged, survey
 
 import seisflow
-from seisflow.authoring import InMemory, find_geometry, find_lines, find_positions
+from seisflow.authoring import Headers, InMemory, find_geometry, find_grid, find_lines, find_positions
+from seisflow.data.geometry.description import describe
 from seisflow.data.geometry.strays import listening
 from seisflow.data.headers import FIELDS
 from support import noise
@@ -60,3 +61,33 @@ def test_the_geometry_stands_and_only_the_damaged_traces_are_named(kind, damage)
         assert after.spacing == pytest.approx(geometry.spacing, rel=0.01)
         np.testing.assert_array_equal(places_after, places)
         assert not none and named <= set(np.flatnonzero(hit))
+
+
+def arbitrary_headers(rng):
+    count = rng.choice([1, 2, 3, 4, 5, 6, 9, 17, 40])
+    number, period = np.arange(count), rng.integers(1, 9)
+    patterns = [
+        0 * number,
+        number,
+        number // period,
+        number % period,
+        -25 * (number % period),
+        rng.integers(0, 3, count),
+        rng.integers(-30_000, 30_000, count),
+        (number == rng.integers(count)) * 32_000,
+    ]
+    names = [name for name in (*PLACES, "tracf", "cdpt", "gelev", "trid") if rng.random() < 0.45]
+    return Headers.blank(count).replace(**{name: patterns[rng.integers(len(patterns))] for name in names})
+
+
+def test_any_headers_give_a_geometry_that_places_every_trace():
+    for seed in range(150):
+        headers = arbitrary_headers(np.random.default_rng(seed))
+        data, indices = InMemory(np.zeros((len(headers), 9)), 0.004, headers=headers), np.arange(len(headers))
+        assert describe(data, thorough=True).text, seed
+        lines, grid, positions = find_lines(data), find_grid(data), find_positions(data)
+        assert lines.bounds[0] == 0 and lines.bounds[-1] == len(data) and (lines.sizes > 0).all(), seed
+        assert positions is None or np.isfinite(positions.at(headers, indices)).all(), seed
+        if grid:
+            placed = grid.table[grid.table >= 0]
+            assert (grid.table[grid.cells(headers, indices)][placed] == placed).all(), seed
