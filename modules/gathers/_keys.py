@@ -9,6 +9,7 @@ from seisflow.authoring import Floats, InputError, Integers, Lines, Step, Traces
 # SEG-Y's trace sorting codes, in bytes 3229–3230.
 SORTING_CODES = {"fldr": 5, "ep": 5, "cdp": 2, "iline": 2, "xline": 2, "offset": 7}
 STACKED, OTHER = 4, -1
+_SLACK = 10  # steps of a gather's number
 
 
 def listed(keys: str | Sequence[str], parameter: str = "by") -> list[str]:
@@ -34,11 +35,31 @@ def gathers_by(step: Step, data: Traces, names: Sequence[str]) -> Lines:
     bounds = np.concatenate([*starts, [len(data)]])
     _refuse_repeats(names, np.concatenate(keys), bounds[:-1])
     by = " and ".join(names)
+    if len(odd := _out_of_sequence(np.concatenate(keys), bounds)) and not data.read_headers_at(odd[:99]).dead.all():
+        step.warn(
+            f"{len(odd)} small gather(s), the first at trace {odd[0] + 1}, have a {by} far from those of the gathers "
+            "beside them. If that is a fault in the headers, their traces are missing from other gathers"
+        )
     if len(bounds) == 2 and len(data) > 1 and not last.any():
         step.warn(f"{by} is 0 in every trace, so all {len(data)} were taken as one gather")
     if len(bounds) > len(data):
         step.warn(f"every gather by {by} has only one trace")
     return Lines(bounds, by, True)
+
+
+def _out_of_sequence(keys: Floats, bounds: Integers) -> Integers:
+    """The first traces of the gathers that are small, and whose numbers are far from the nearest full gathers'."""
+    sizes = np.diff(bounds)
+    full = np.flatnonzero(2 * sizes > np.median(np.sort(sizes)[len(sizes) // 2 :]))
+    small = np.setdiff1d(np.arange(len(sizes)), full)
+    if len(full) < 2:
+        return small[:0]
+    place, step = np.searchsorted(full, small), np.abs(np.diff(keys[full], axis=0) / np.diff(full)[:, None]).max(axis=0)
+    far = [
+        (np.abs(keys[small] - keys[side]) > _SLACK * np.maximum(step, 1) * np.abs(small - side)[:, None]).any(axis=1)
+        for side in (full[np.maximum(place - 1, 0)], full[np.minimum(place, len(full) - 1)])
+    ]
+    return np.asarray(bounds[small[far[0] & far[1]]])
 
 
 def _refuse_repeats(names: Sequence[str], keys: Floats, starts: Integers) -> None:

@@ -110,3 +110,15 @@ def test_a_dead_trace_with_blank_headers_stays_in_its_gather(process):
     headers = {"cdp": [5, 0, 5, 6, 6, 0], "trid": [1, 2, 1, 1, 1, 2]}
     stacked = process("stack", np.ones((6, 3)), headers=headers).open("out")
     assert (stacked.headers["cdp"].tolist(), stacked.headers["nhs"].tolist()) == ([5, 6], [2, 2])
+
+
+@pytest.mark.parametrize("junk", [None, 0, 2_000_000_000])
+def test_a_trace_that_a_stray_number_takes_from_its_gather_is_told(run_steps, junk):
+    formula = "cdp + 500" if junk is None else f"where(trace == 40, {junk}, cdp + 500)"
+    steps = {"shots": {"module": "synth", "model": "shots", "shots": 8, "traces": 12, "samples": 20}}
+    steps |= {
+        "damaged": {"module": "set_headers", "values": {"cdp": formula}},
+        "sorted": {"module": "sort", "by": "cdp"},
+    }
+    warnings = run_steps(steps | {"out": {"module": "stack"}}).steps["out"].warnings
+    assert ["missing from other gathers" in message for message in warnings] == [True] * (junk is not None)

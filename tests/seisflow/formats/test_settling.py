@@ -9,6 +9,8 @@ from made_files import REVISION_1, put, segy, text_block
 
 import seisflow
 from seisflow.authoring import Axes, Headers, InMemory, find_geometry, find_grid, find_lines, generate
+from seisflow.formats.overrides import Overrides
+from seisflow.formats.summary import summary
 from seisflow.modules._drawing.cut import cut_of
 from support import invoke, noise, public_data
 
@@ -303,3 +305,13 @@ def test_pictures_and_reports_show_live_traces_and_whole_lines(run_steps, tmp_pa
     put(tmp_path, SURE["old channel numbers alone"][0])
     run_steps({"raw": {"module": "read", "path": "line.sgy"}}, report="report.html")
     assert "all 60 traces" in (tmp_path / "report.html").read_text()
+
+
+def test_any_text_header_is_only_evidence(tmp_path):
+    words = ["INLINE", "XLINE", "CDP X", "BYTES", "9", "21", "189-192", "239-242", "0", "999", "-", ":"]
+    words += ["BIN SIZE", "25", "0.0", "M", "FT", "X", "BY", "UNITS", "FEET"]
+    for seed in range(16):
+        rng = np.random.default_rng(seed)
+        path = put(tmp_path, made(" ".join(rng.choice(words, 500))[:3200], **NUMBERS if seed % 2 else {}, **MAP))
+        found = summary([path], Overrides())
+        assert found["kind"] == ("volume" if seed % 2 else "line") and found["traces"] == 60
