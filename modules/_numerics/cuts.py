@@ -21,6 +21,8 @@ _CLIFF = 15.0  # dB between them. A Ricker wavelet falls that fast only 35 dB be
 _DEEPEST_SHOULDER = 32.0  # dB below the peak; a cliff that starts lower is the end of a wavelet
 _CORNER = 12.0  # dB below the shoulder, or half the cliff if that is less: where the cut is said to be
 _WEAK = 15.0  # dB below the peak; distortion is sought only below it, where it can outweigh the signal
+_EVEN = 0.6  # of the scatter of local power that random traces with the same spectrum have; only an AGC leaves less
+_GAIN_SAMPLE = 200_000  # samples
 _PEAK = 1.8  # times the RMS amplitude; clipping begins somewhere above it
 _FLATTENED = -0.15  # coherence of the weak band with those peaks. Undistorted data stay above −0.1
 
@@ -98,3 +100,25 @@ def harmonics_start(strips: Sequence[Samples], balance: Balance) -> float:
         return np.inf
     sound = np.flatnonzero(((coherence > 0) | ~weak)[: found[0]])
     return float(frames.frequencies[sound[-1] + 1])
+
+
+def is_gained(strips: Sequence[Samples], frames: Frames) -> bool:
+    """Whether an AGC has been applied: the power of long windows scatters less than chance would have it."""
+    from scipy.ndimage import uniform_filter1d
+
+    samples, length = np.concatenate(strips), 2 * frames.length
+    samples = samples[samples.any(axis=1)][:: 1 + samples.size // _GAIN_SAMPLE]
+    if samples.shape[1] < 2 * length:
+        return False
+    whole = uniform_filter1d(live_samples(samples).astype(float), length, axis=1, mode="constant") > 0.999
+    spectra = np.fft.rfft(samples / np.abs(samples).max())
+    shuffled = np.fft.irfft(
+        spectra * np.exp(2j * np.pi * np.random.default_rng(0).random(spectra.shape)), samples.shape[1]
+    )
+    if whole.sum() < 4 * length:
+        return False
+    own, chance = (
+        np.std(np.log(np.abs(uniform_filter1d(np.square(rows, dtype=float), length, axis=1)[whole]) + 1e-300))
+        for rows in (samples, shuffled)
+    )
+    return bool(own < _EVEN * chance)

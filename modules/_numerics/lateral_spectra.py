@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from seisflow.authoring import Floats, Samples
 
 from .frames import Frames
+from .mixing import mix_response
 from .spectra import smoothed
 from .structure import STRIDES, Level, Structure
 
@@ -67,10 +68,14 @@ class ScalePowers:
 
 
 class LateralSpectra(ScalePowers):
-    """With the noise that is new on every trace, and the correlation at each of `LAGS`."""
+    """With the noise that is new on every trace, and the correlation at each of `LAGS`.
 
-    def __init__(self, frames: Frames) -> None:
+    `mixed` is the number of traces that earlier processing has averaged.
+    """
+
+    def __init__(self, frames: Frames, mixed: int) -> None:
         super().__init__(frames)
+        self.mixed, self._responses = mixed, np.zeros((2, *self.cross.shape[1:]))
         self._own = np.zeros((SCALES, len(frames.starts)))
         self._misfit, self._misfit_noise = np.zeros(self.cross.shape[1:]), np.zeros(len(frames.starts))
         self._lagged = np.zeros((3, len(LAGS), *self.cross.shape[1:]))
@@ -86,6 +91,11 @@ class LateralSpectra(ScalePowers):
         self._misfit += _summed(weights, misfit, misfit)
         passed = frames.means(behind**2 + ahead**2 + (behind + ahead) ** 2, structure.cell)
         self._misfit_noise += (weights * passed).sum(axis=0)
+        if self.mixed > 1:
+            response = mix_response(
+                self.mixed, frames.means(np.abs(structure.dips), structure.cell), frames.frequencies
+            )
+            self._responses += np.einsum("xt,pxtf->ptf", weights, [response, response**2])
         own = frames.spectra(structure.samples)
         for number, lag in enumerate(LAGS):
             mean = means[max(number - 1, 0)]
@@ -106,6 +116,13 @@ class LateralSpectra(ScalePowers):
     def widths(self, times: Floats) -> Floats:
         """The share of independent noise that falls in each scale."""
         return np.asarray(np.maximum(-np.diff(self._own @ times / (times @ self.counts + 1e-30), append=0), 1e-6))
+
+    def unspoilt(self, times: Floats) -> Floats:
+        """The share of the signal that a mix has left true. On dipping reflections it reverses the high frequencies."""
+        if self.mixed == 1:
+            return np.ones(self.cross.shape[-1])
+        mean, square = times @ self._responses
+        return np.asarray(np.minimum(np.maximum(mean, 0) ** 2 / (square * (times @ self.counts) + 1e-30), 1))
 
     def independent_noise(self, times: Floats, bins: float) -> Floats:
         """What a trace's two neighbours fail to predict."""

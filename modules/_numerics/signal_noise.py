@@ -15,9 +15,10 @@ import numpy as np
 from seisflow.authoring import Floats, Samples
 
 from .balance import Balance
-from .cuts import Cuts, harmonics_start
+from .cuts import Cuts, harmonics_start, is_gained
 from .frames import Frames, live_samples
 from .lateral_spectra import LAGS, LateralSpectra, ScalePowers, frame_weights
+from .mixing import mixed_traces
 from .spectra import cosine_taper
 from .structure import Level, Pilot, Structure
 
@@ -80,13 +81,17 @@ class Analysis:
         self.balance = balance or Balance(strips, Frames.suited_to(strips))
         self.frames = self.balance.frames
         self.cuts, self.harmonics = Cuts.find(strips, self.frames), harmonics_start(strips, self.balance)
+        self.mixed = mixed_traces(strips, self.balance)
+        self.gained = is_gained(strips, self.frames)
         self.pair: Pair | None = None
+        self.across: LateralSpectra | None = None
         self.broken = False
         self._analyse(strips, Pair(self.frames, strips, pair) if pair else None)
 
-    def after_cleaning(self, strips: Sequence[Samples]) -> "Analysis":
-        """Of the same strips with less noise. Their cuts and their signal are as they were."""
+    def after_cleaning(self, strips: Sequence[Samples], across: "Analysis") -> "Analysis":
+        """Of the same strips, cleaned in the direction `across`. Their cuts and their signal are as they were."""
         other = copy.copy(self)
+        other.across = across.lateral
         other._analyse(strips)
         return other
 
@@ -117,7 +122,7 @@ class Analysis:
 
     def _measure(self, strips: Sequence[Samples], pair: "Pair | None" = None) -> tuple[float, ...]:
         """Sum the spectra, and return the usual `Level.growth`."""
-        self.lateral, growths = LateralSpectra(self.frames), []
+        self.lateral, growths = LateralSpectra(self.frames, self.mixed), []
         for number, structure in enumerate(map(self.follow, strips)):
             levels, weights = list(structure.levels()), frame_weights(self.frames, structure)
             self.lateral.measure(structure, levels, weights)
@@ -150,9 +155,10 @@ class Analysis:
         total = powers.sum(axis=0)
         floor = self._floor(measured - chance, total)
         far = np.clip(_significant(measured, chance) - floor, 0, 1) * allowed
+        true = allowed * lateral.unspoilt(times) * (self.across.unspoilt(times) if self.across else 1)
         if self.pair:
             shared = np.minimum(self.pair.signals(times, bins), powers)
-            return Spectra(powers, coherent, shared * allowed, shared, far)
+            return Spectra(powers, coherent, shared * true, shared, far)
 
         best = far**_BEST * self._strength(total) + 1e-300
         best /= best.sum()
@@ -165,7 +171,7 @@ class Analysis:
         signals = np.minimum(coherent, sure * total)
         # Smoothed noise puts less into the widest scale than into the next two, so the rest is signal in any case.
         signals[-1] = np.maximum(signals[-1], (coherent[-1] - coherent[-3:-1].sum(axis=0)) * (far > floor))
-        return Spectra(powers, coherent, signals, np.clip(possible * total, signals, coherent), far)
+        return Spectra(powers, coherent, signals * true, np.clip(possible * total, signals, coherent), far)
 
     def _far(self, times: Floats, bins: float) -> tuple[Floats, Floats]:
         """The correlation beyond the reach of noise, and as much of it as chance could give."""

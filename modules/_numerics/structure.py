@@ -101,6 +101,11 @@ class Structure:
         pick_lags(nearby.reshape(mismatch.shape), handicap, min(2.0, 2 * np.pi * step / self.pilot.period), dips)
         return dips * np.float32(step)
 
+    @property
+    def dips(self) -> Samples:
+        """By cell, in samples a trace. Once `levels` has run, they are the corrected ones."""
+        return (self._move(4) - self._move(-4)) * np.float32(self.cell / 8)
+
     def _move(self, rows: int) -> Samples:
         """How much later, in cells, a reflection is `rows` traces further on."""
         if rows not in self._moves:

@@ -27,7 +27,7 @@ _TAPER = (0.2, 1.45)  # of the band's top: the target falls as a cosine between 
 _END, _RAMP = 1.2, 0.2  # it is 0 at this multiple of the top, after a ramp of this share of the band
 _CUT_RAMP = 0.3  # and at a cut after a longer one, since there no fading of the signal softens the end
 _TOP_SHARE = 0.3  # of signal in the widest mean, at the band's top
-_DEEPEST = 1e-5  # of the peak power; a weaker signal cannot be told from distortion
+_DEEPEST, _DEEPEST_GAINED = 1e-5, 2e-4  # of the peak power: the distortion that any data hold, and that an AGC adds
 _HIGHEST = 0.42  # beyond it traces cannot be moved along dips without loss
 _NOISE_FLOOR = 0.04  # of the noise is added to the signal's level, so that the gain stops growing as the signal goes
 _PERSISTENCE = 0.4  # power of the far correlation, against the peak's, that scales the target
@@ -181,9 +181,10 @@ def _shaping(spectra: Spectra, analysis: Analysis, strength: float, credible: Fl
     level = np.exp(smoothed(np.log(spectra.signal + _NOISE_FLOOR * spectra.noise), 2)) / analysis.balance.gain**2
     peak = int(np.argmax(level * spectra.signal / spectra.total))
     level, relative = level / level[peak], frequencies / frequencies[peak]
-    flattening = relative ** (_BLUE * strength) / np.sqrt(level + _DEEPEST)
+    deepest = _DEEPEST_GAINED if analysis.gained else _DEEPEST
+    flattening = relative ** (_BLUE * strength) / np.sqrt(level + deepest)
 
-    reached = (credible * spectra.signals[-1] / spectra.powers[-1] > _TOP_SHARE / strength**2) & (level > _DEEPEST)
+    reached = (credible * spectra.signals[-1] / spectra.powers[-1] > _TOP_SHARE / strength**2) & (level > deepest)
     # A band beyond a gap is not joined to this one: its sign may be wrong, and the gap would ring.
     top = frequencies[peak + int(np.argmin(np.r_[reached[peak + 1 :], False]))]
     top = min(top, ceiling, _HIGHEST)

@@ -53,7 +53,7 @@ class Design:
                 self._across = analysis, choose(analysis, wishes, along=self.delivered)
                 if any(choice.presence for choice in self._across[1]):
                     self.cleaned = self._passed(source, sample, across, *self._across)
-                    self.analysis = self.delivered.after_cleaning(self._read(self.cleaned, sample.picked))
+                    self.analysis = self.delivered.after_cleaning(self._read(self.cleaned, sample.picked), analysis)
         self.choices = choose(self.analysis, wishes)
 
     def _cut(self, strips: Sequence[Samples], repair: Repair | None) -> list[Samples]:

@@ -8,8 +8,9 @@ from seisflow.authoring import Axes, Samples, Traces
 
 from .._geometry.strips import choose_strips, find_directions, read_strips
 from .._numerics.balance import Balance
-from .._numerics.cuts import Cuts, harmonics_start
+from .._numerics.cuts import Cuts, harmonics_start, is_gained
 from .._numerics.frames import Frames, live_samples
+from .._numerics.mixing import mixed_traces
 from .._numerics.repair import Clipping, Repair
 from .._numerics.signal_noise import FEWEST_SAMPLES
 from .._numerics.spectra import smoothed, tapered_spectra
@@ -17,7 +18,6 @@ from .._numerics.spectra import smoothed, tapered_spectra
 _SAMPLE = 400_000  # samples
 _FEW_LEVELS = 256  # 8 bits
 _MUTED = 0.002  # of the samples
-_EVEN = 0.6  # of the scatter of local power that random traces with the same spectrum have; only an AGC leaves less
 _ROUGH, _MIDDLE = (0.35, 0.5), (0.1, 0.2)  # cycles a trace. Independent noise is as strong in one as in the other
 _SMOOTH = 0.4  # so a ratio below this, at every frequency, means that there is none
 _WIDE_ENOUGH = 24  # traces
@@ -39,17 +39,19 @@ def _findings(strips: Sequence[Samples], axes: Axes) -> Iterator[str]:
     if (levels := len(np.unique(samples))) <= min(_FEW_LEVELS, samples.size / 16):
         yield f"rounded to {levels} levels, as in 8 bits"
     frames = Frames.suited_to(strips)
-    cuts = Cuts.find(strips, frames)
+    cuts, balance = Cuts.find(strips, frames), Balance(strips, frames)
     if cuts.usual:
         first, last = _ends(cuts, axes)
         show = axes.units.frequency
         falling = f"{show(first, '.3g')} at the top and {show(last, '.3g')} at the bottom"
         yield f"high-cut at {falling if np.inf > first > 1.15 * last else show(cuts.usual / axes.dt, '.3g')}"
-    if not clipping and harmonics_start(strips, Balance(strips, frames)) < (cuts.usual or np.inf):
+    if not clipping and harmonics_start(strips, balance) < (cuts.usual or np.inf):
         yield "flattened peaks, as from clipping before a gain or a filter"
-    if _is_gained(samples, frames):
+    if is_gained(strips, frames):
         yield "evened by an AGC"
-    if _is_smooth(strips, frames, cuts.usual or 0.4):
+    if (traces := mixed_traces(strips, balance)) > 1:
+        yield f"mixed over {traces} traces"
+    elif _is_smooth(strips, frames, cuts.usual or 0.4):
         yield "smooth from trace to trace, as after migration, mixing or f-x filtering"
     if (muted := 1 - live_samples(samples).mean()) > _MUTED:
         yield f"muted ({muted:.1%} of the samples)"
@@ -59,27 +61,6 @@ def _ends(cuts: Cuts, axes: Axes) -> tuple[float, float]:
     """The cut in the first and the last third."""
     third = max(1, len(cuts.frequencies) // 3)
     return float(np.median(cuts.frequencies[:third])) / axes.dt, float(np.median(cuts.frequencies[-third:])) / axes.dt
-
-
-def _is_gained(samples: Samples, frames: Frames) -> bool:
-    """Whether the power of long windows scatters less than chance would have it."""
-    from scipy.ndimage import uniform_filter1d
-
-    length = 2 * frames.length
-    if samples.shape[1] < 2 * length:
-        return False
-    whole = uniform_filter1d(live_samples(samples).astype(float), length, axis=1, mode="constant") > 0.999
-    spectra = np.fft.rfft(samples / np.abs(samples).max())
-    shuffled = np.fft.irfft(
-        spectra * np.exp(2j * np.pi * np.random.default_rng(0).random(spectra.shape)), samples.shape[1]
-    )
-    if whole.sum() < 4 * length:
-        return False
-    own, chance = (
-        np.std(np.log(np.abs(uniform_filter1d(np.square(rows, dtype=float), length, axis=1)[whole]) + 1e-300))
-        for rows in (samples, shuffled)
-    )
-    return bool(own < _EVEN * chance)
 
 
 def _is_smooth(strips: Sequence[Samples], frames: Frames, highest: float) -> bool:

@@ -2,6 +2,7 @@ import delivered
 import numpy as np
 import pytest
 from delivered import DT, SAMPLES
+from scipy.ndimage import gaussian_filter1d
 
 import seisflow
 from seisflow.authoring import InMemory
@@ -19,7 +20,8 @@ def plain():
         (plain, []),
         (lambda: delivered.eight_bits(delivered.high_cut()), ["clipped", "rounded", "high-cut"]),
         (lambda: delivered.gained(plain()), ["evened"]),
-        (delivered.mixed, ["smooth"]),
+        (delivered.mixed, ["mixed"]),
+        (lambda: gaussian_filter1d(plain(), 1.2, axis=0), ["smooth"]),
         (delivered.clipped_then_gained, ["flattened"]),
         (lambda: plain() * (np.arange(SAMPLES) > 55), ["muted"]),
         (lambda: plain()[:1, :20], []),
