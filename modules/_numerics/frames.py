@@ -48,7 +48,7 @@ class Frames:
         self.starts = np.rint(np.concatenate(starts)).astype(np.int64)
         self.span = np.repeat(np.arange(len(spans)), counts)
         self.centres = self.starts + (length - 1) / 2
-        self.frequencies = np.fft.rfftfreq(length)
+        self.frequencies: Floats = np.fft.rfftfreq(length).astype(np.float64)
         """In cycles a sample."""
 
     @classmethod
