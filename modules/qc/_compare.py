@@ -37,22 +37,25 @@ def compare(
     stem: str,
     reading: Mapping[str, Any],
     folder: Path,
-    opened: Callable[[], Traces],
+    opened: Callable[[], tuple[Traces, list[int]]],
     run: Callable[[Steps], Mapping[str, Any]],
 ) -> dict[str, Any]:
     """Try the methods on a piece of a file, and draw and measure them in `folder`.
 
-    `reading` holds parameters of `read`, `opened` gives the file's traces, and `run` gives the outcomes of steps.
+    `reading` holds parameters of `read`, and `run` gives the outcomes of steps. `opened` gives the file's traces
+    or, if they are of several kinds, those of the main kind and their values of trid.
     The result has the `steps` of the recommended flow, or None, and what to tell the user.
     """
     source = {"module": "read", "path": str(file), **reading, "keep": False}
     # Reading one trace through a flow checks the file and the parameters, with a flow's messages.
     doubts = run({"file": source, "input": {"module": "select", "traces": [1, 1]}})["file"].warnings
     remarks = doubts.copy()
-    data = opened()
+    data, codes = opened()
     direction = find_directions(data)[0]
     selection, piece = _piece(data, direction)
-    steps: Steps = {"file": source, "input": {"module": "select", **selection}}
+    main = {"main": {"module": "select", "where": {"trid": {"values": codes}}, "keep": False}} if codes else {}
+    remarks += [f"only the traces with trid {' or '.join(map(str, codes))} are compared"] * bool(codes)
+    steps: Steps = {"file": source, **main, "input": {"module": "select", **selection}}
     methods = _methods(data, direction)
     for name, method in list(methods.items()):
         try:
@@ -97,7 +100,7 @@ def _piece(data: Traces, direction: Direction) -> tuple[dict[str, Any], str]:
     middles = [int(strip[len(strip) // 2]) for strip in strips if 2 * len(strip) >= longest]
     middle = middles[len(middles) // 2]
     if grid := direction.grid:
-        row, column = (int(cell[0]) for cell in grid.cells(data.read_headers(middle, middle + 1)))
+        row, column = (int(cell[0]) for cell in grid.cells(data.read_headers(middle, middle + 1), np.array([middle])))
         columns = _around(column, max(_FEWEST_TRACES, room // min(_INLINES, len(grid.ilines))), 0, len(grid.xlines))
         rows = _around(row, max(_INLINES, room // len(columns)), 0, len(grid.ilines))
         where = {

@@ -26,6 +26,7 @@ def command(file: Path, output: Path | None, settings: tuple[str, ...], jobs: in
     import tempfile
 
     from ..api import execute
+    from ..data.parts import main_selection
     from ..declaration.registry import step_builder
     from ..flow.document import dump
     from ..flow.plan import make_plan
@@ -45,7 +46,7 @@ def command(file: Path, output: Path | None, settings: tuple[str, ...], jobs: in
                 raise InputError(re.sub(r"^flow: step '[^']*': (path: )?", "", str(error), flags=re.M)) from error
 
         def opened() -> Any:
-            return open_traces(file, Overrides.given(**reading))
+            return main_selection(open_traces(file, Overrides.given(**reading)))
 
         found = step_builder("compare")(file.absolute(), stem, reading, folder.absolute(), opened, run)
     flow = folder / _FLOW if found["steps"] else None

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .axes import Integers
-from .headers import FIELDS, Headers
-from .kinds import components_in, count_codes, marked, may_be_mixed, roles_of
+from .headers import DEAD, FIELDS, Headers
+from .kinds import components_in, count_codes, marked, may_be_mixed, roles_of, roles_of_codes
 from .traces import Block, Traces
 from .views import take
 
@@ -50,6 +50,16 @@ def main_traces(data: Traces) -> Traces:
     """The traces without the auxiliary ones and, if there are several components, of the main one alone."""
     parts = Parts.of(data)
     return data if parts is None else part_of(data, parts.indices(parts.components[0]))
+
+
+def main_selection(data: Traces) -> tuple[Traces, list[int]]:
+    """The main traces as `select` can have them, and the values of trid that it needs; none if that is every trace."""
+    if (parts := Parts.of(data)) is None:
+        return data, []
+    main, *others = parts.components
+    codes = [code for code, role in roles_of_codes(parts.counts).items() if role == main]
+    codes += [DEAD] * (DEAD in parts.counts and not others)  # a dead trace's code does not say of which component it is
+    return part_of(data, np.flatnonzero(np.isin(data.column("trid"), codes))), codes
 
 
 class Merged(Traces):

@@ -12,6 +12,7 @@ from ..data.geometry.description import describe
 from ..data.geometry.finding import inference_of
 from ..data.geometry.statement import STACKED, sorting_code
 from ..data.headers import FIELDS, SCALARS
+from ..data.parts import main_traces
 from ..data.traces import HEADER_CHUNK, Traces
 from ..declaration.registry import step_builder
 from . import text_header
@@ -50,7 +51,7 @@ def summary(paths: Sequence[Path], overrides: Overrides) -> dict[str, Any]:
         "spacing": list(found.geometry.spacing),
         "evidence": list(found.geometry.evidence),
         "amplitudes": amplitudes,
-        "condition": step_builder("condition")(data),
+        "condition": step_builder("condition")(main_traces(data)),
         "headers": _ranges(data),
         "hints": list(_hints(data)) if isinstance(data, Records) else [],
         "text_header": text_header.readable(data.meta.text + data.meta.extended),

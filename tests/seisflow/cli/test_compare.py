@@ -117,3 +117,14 @@ def test_a_gain_within_its_uncertainty_is_not_recommended(scores, notes, begins)
     windows = [{"input": name, "window": n, "score": pair[n]} for name, pair in scores.items() for n in (0, 1)]
     found = verdict(rows, windows, False, notes)
     assert found.text.startswith(begins) and bool(found.method) == begins.startswith("Recommended")
+
+
+def test_one_component_is_compared_as_if_it_were_alone(few_methods):
+    line = synth("layered", dt=0.004, noise=10, **SMALL)
+    save(
+        "three.h5",
+        np.stack([0 * line, line, noise(*line.shape)], axis=1).reshape(-1, line.shape[1]),
+        trid=[14, 12, 13] * 60,
+    )
+    together, alone = compared("three.h5"), compared(save("one.h5", line))
+    assert together["table"] == alone["table"] and "only the traces with trid 12 are compared" in together["remarks"]
