@@ -15,19 +15,6 @@ _PHASE_BITS = PHASES.bit_length() - 1
 _LOUDEST = np.float32(1e30)  # energies stop here, so that a wild spike cannot make an infinity
 
 
-@kernel
-def mark_live(samples: Samples, shortest: int, live: Mask) -> None:
-    """False in every run of at least `shortest` zeros, and in any run at an end."""
-    n = samples.shape[1]
-    for row in range(len(samples)):
-        run = shortest
-        for t in range(n):
-            run = run + 1 if samples[row, t] == 0 else 0
-            live[row, t] = run < shortest
-            if run == shortest or (t == n - 1 and 0 < run < shortest):
-                live[row, t - run + 1 : t + 1] = False
-
-
 @kernel(fastmath=_FAST)
 def predict_gaps(samples: Samples, live: Mask, predictor: Floats, reach: int, padded: Samples) -> None:
     """Add to `padded`, which has `reach` more samples at each end, a fading prediction beyond every live run."""

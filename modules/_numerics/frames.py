@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -22,11 +23,10 @@ _SHORTEST_MUTE = 6  # zeros in a row; integer data hold shorter runs by chance
 
 def live_samples(samples: Samples, shortest: int = _SHORTEST_MUTE) -> Mask:
     """False in mutes: runs of zeros that are `shortest` long, or that reach an end of the trace."""
-    from ._structure_kernel import mark_live
-
-    live = np.empty(samples.shape, np.bool_)
-    mark_live(samples, shortest, live)
-    return live
+    data, n = np.pad(samples != 0, ((0, 0), (shortest - 1, shortest - 1))), samples.shape[1]
+    # A sample is live if every window that holds it holds data. Beyond the ends are zeros.
+    windows = reduce(np.logical_or, (data[:, lag : lag + n + shortest - 1] for lag in range(shortest)))
+    return reduce(np.logical_and, (windows[:, lag : lag + n] for lag in range(shortest)))
 
 
 def along(values: Samples, taps: Samples) -> Samples:
@@ -76,7 +76,8 @@ class Frames:
     def shapes(self, samples: Samples, live: Mask, n: int | None = None) -> Floats:
         """Frames × frequencies: power summed over traces, in which a loud frame counts no more than a usual one."""
         peaks = np.abs(samples).max(axis=1, keepdims=True)
-        spectra = tapered_spectra(self.cut(samples / np.where(peaks > 0, peaks, 1)), n, taper=0.5)
+        tapered = self.cut(samples / np.where(peaks > 0, peaks, 1)) * cosine_taper(self.length, 0.5).astype(np.float32)
+        spectra = np.fft.rfft(tapered, n)  # not SciPy's, which `seisflow info` does without
         power = np.square(np.abs(spectra), dtype=np.float64)
         totals = power.sum(axis=-1, keepdims=True)
         whole = self.cut(live).all(axis=-1, keepdims=True) + 1e-6  # the edge of a mute holds every frequency

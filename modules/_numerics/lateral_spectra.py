@@ -33,6 +33,11 @@ def frame_weights(frames: Frames, structure: Structure) -> Floats:
     return np.asarray(usable * np.minimum(1, _BURST * usual / (power + 1e-30)))
 
 
+def significant(values: Floats, chance: Floats) -> Floats:
+    """0 up to what chance could give, and soon the values themselves."""
+    return np.asarray(np.maximum(values - chance**2 / np.maximum(values, 1e-9), 0) * (values > 0))
+
+
 def _summed(weights: Floats, first: NDArray[Any], second: NDArray[Any]) -> Floats:
     """Frames × frequencies: the real cross-spectrum, over traces."""
     products = first.view(np.float32) * second.view(np.float32)

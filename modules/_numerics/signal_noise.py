@@ -15,12 +15,14 @@ import numpy as np
 from seisflow.authoring import Floats, Samples
 
 from .balance import Balance
-from .cuts import Cuts, harmonics_start, is_gained
+from .cuts import Cuts
+from .distortion import harmonics_start, is_gained
 from .frames import Frames, live_samples
-from .lateral_spectra import LAGS, LateralSpectra, ScalePowers, frame_weights
+from .lateral_spectra import LAGS, LateralSpectra, frame_weights, significant
 from .mixing import mixed_traces
+from .pair import PairSpectra
 from .spectra import cosine_taper
-from .structure import Level, Pilot, Structure
+from .structure import Pilot, Structure
 
 FEWEST_TRACES = 5
 FEWEST_SAMPLES = 32
@@ -36,9 +38,15 @@ _FINER = 0.5  # and the allowance grows as this power of frequency, since shorte
 _MOST_DETAIL = 8.0  # times the far signal. With less far signal than that allows, the rest is smoothed noise
 _ALIAS_FILTERED, _QUIET_NYQUIST = 0.42, 0.01  # no signal lies above the first, if the power there is below the second
 _DULLING = 3.0  # moving a trace along the dips loses about so much of what correlates there
-_SMOOTHED = 0.3  # of the power: so much coherent noise at most frequencies shows lateral smoothing
+_SMOOTHED = 0.3  # of the power: so much coherent noise shows lateral smoothing
 _PILOT_BAND = (0.3, 0.4)  # over which the pilot fades; dips cannot be measured nearer Nyquist
 _TRIAL_TRACES = 200  # on which the first dips are tried
+_PILOT_SHARES = (0.02, 0.9)  # of signal: below the first no band is the best, and above the second all are as good
+_PILOT_WHITENING = 0.1  # of the peak power is added before the pilot's band is levelled
+_PILOT_PERIODS = 1.2  # the pilot filter's reach each way
+_MODEL_ERROR = 0.02  # of the independent noise: what interpolation leaves in a scale, however many traces there are
+_CORRELATED = 0.7  # of a scale's values count as independent, since the scales overlap
+_MOSTLY = 0.1  # of the band must hold that much coherent noise for the data to look smoothed
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,13 +88,13 @@ class Analysis:
     ) -> None:
         self.balance = balance or Balance(strips, Frames.suited_to(strips))
         self.frames = self.balance.frames
-        self.cuts, self.harmonics = Cuts.find(strips, self.frames), harmonics_start(strips, self.balance)
-        self.mixed = mixed_traces(strips, self.balance)
+        self.cuts, self.harmonics = Cuts.find(strips, self.frames), harmonics_start(strips, self.frames)
+        self.mixed = mixed_traces(strips)
         self.gained = is_gained(strips, self.frames)
-        self.pair: Pair | None = None
+        self.pair: PairSpectra | None = None
         self.across: LateralSpectra | None = None
         self.broken = False
-        self._analyse(strips, Pair(self.frames, strips, pair) if pair else None)
+        self._analyse(strips, PairSpectra(self.frames, strips, pair) if pair else None)
 
     def after_cleaning(self, strips: Sequence[Samples], across: "Analysis") -> "Analysis":
         """Of the same strips, cleaned in the direction `across`. Their cuts and their signal are as they were."""
@@ -95,14 +103,15 @@ class Analysis:
         other._analyse(strips)
         return other
 
-    def _analyse(self, strips: Sequence[Samples], pair: "Pair | None" = None) -> None:
+    def _analyse(self, strips: Sequence[Samples], pair: PairSpectra | None = None) -> None:
         # The dips are first sought in the strongest frequencies, then in those that proved most coherent.
         self.pilot = self._pilot(1 / self.balance.gain**2)
         trial = [strip[max(0, len(strip) - _TRIAL_TRACES) // 2 :][:_TRIAL_TRACES] for strip in strips]
         growth = self._measure([strip for strip in trial[:: 1 + len(strips) // 4] if strip.any()] or strips)
         whole = self.spectra(self.lateral.evenly(), 2)
-        if (share := np.minimum(whole.signal / whole.total, 0.9) * self._strength(whole.total)).max() > 0.02:
-            self.pilot = self._pilot(share / (1 - share**2) / (whole.total / whole.total.max() + 0.1))
+        share = np.minimum(whole.signal / whole.total, _PILOT_SHARES[1]) * self._strength(whole.total)
+        if share.max() > _PILOT_SHARES[0]:
+            self.pilot = self._pilot(share / (1 - share**2) / (whole.total / whole.total.max() + _PILOT_WHITENING))
         self.pilot = replace(self.pilot, growth=growth)
         self._measure(strips, pair)
         self.pair = pair or self.pair
@@ -111,7 +120,7 @@ class Analysis:
         frequencies = self.frames.frequencies
         power = (power + 1e-9 * power.max()) * np.interp(frequencies, (0, frequencies[2], *_PILOT_BAND), (0, 1, 1, 0))
         period = float(np.clip(np.sqrt(power.sum() / np.sum(power * frequencies**2)), 4, self.frames.length / 3))
-        reach = min(round(1.2 * period), self.frames.length // 2 - 1)
+        reach = min(round(_PILOT_PERIODS * period), self.frames.length // 2 - 1)
         taps = np.fft.irfft(np.sqrt(power / power.max()))[np.arange(-reach, reach + 1)]
         return Pilot((taps * cosine_taper(len(taps), 0.3)).astype(np.float32), period)
 
@@ -120,7 +129,7 @@ class Analysis:
         live = live_samples(samples)
         return Structure(self.balance(samples, live), live, self.pilot)
 
-    def _measure(self, strips: Sequence[Samples], pair: "Pair | None" = None) -> tuple[float, ...]:
+    def _measure(self, strips: Sequence[Samples], pair: PairSpectra | None = None) -> tuple[float, ...]:
         """Sum the spectra, and return the usual `Level.growth`."""
         self.lateral, growths = LateralSpectra(self.frames, self.mixed), []
         for number, structure in enumerate(map(self.follow, strips)):
@@ -147,14 +156,14 @@ class Analysis:
         lateral, frequencies = self.lateral, self.frames.frequencies
         powers, widths, looks = lateral.over(times, bins), lateral.widths(times)[:, None], lateral.looks(times, bins)
         independent = widths * lateral.independent_noise(times, bins)
-        chance = np.sqrt((0.7 / widths + 1) / looks)
-        coherent = independent * _significant(powers / independent - 1, _SIGNIFICANT * chance + 0.02)
+        chance = np.sqrt((_CORRELATED / widths + 1) / looks)
+        coherent = independent * significant(powers / independent - 1, _SIGNIFICANT * chance + _MODEL_ERROR)
 
         measured, chance = self._far(times, bins)
         allowed = (frequencies > 0) & (frequencies < self.ceiling(times))
         total = powers.sum(axis=0)
         floor = self._floor(measured - chance, total)
-        far = np.clip(_significant(measured, chance) - floor, 0, 1) * allowed
+        far = np.clip(significant(measured, chance) - floor, 0, 1) * allowed
         true = allowed * lateral.unspoilt(times) * (self.across.unspoilt(times) if self.across else 1)
         if self.pair:
             shared = np.minimum(self.pair.signals(times, bins), powers)
@@ -176,7 +185,8 @@ class Analysis:
     def _far(self, times: Floats, bins: float) -> tuple[Floats, Floats]:
         """The correlation beyond the reach of noise, and as much of it as chance could give."""
         correlations, chances = self.lateral.correlations(times, bins)
-        # Noise that is coherent over several traces has that many fewer independent values.
+        # Noise that is coherent over several traces has that many fewer independent values. Each lag stands
+        # for 0.75 times as many traces as it is long, on each side.
         near = np.maximum(correlations[:-1] - np.maximum(correlations[-1], 0), 0)
         length = 1 + 1.5 * np.array(LAGS[: len(near)]) @ near
         lag = -2 if self.broken and len(near) else -1
@@ -206,53 +216,7 @@ class Analysis:
         below = (self.frames.frequencies > 0) & (self.frames.frequencies < min(self.ceiling(times), _PILOT_BAND[1]))
         false = (spectra.coherent.sum(axis=0) - spectra.signal) / spectra.total
         assert self.pilot.growth
-        return bool(np.mean(false[below] > _SMOOTHED) > 0.1 or self.pilot.growth[1] > 1)
-
-
-class Pair:
-    """Two data sets with one signal and independent noise. Their half difference is noise, and nothing else."""
-
-    def __init__(self, frames: Frames, strips: Sequence[Samples], pair: Sequence[Sequence[Samples]]) -> None:
-        # Each under its own balance, so that they may differ in level and in spectrum.
-        first, second = (_whitened(part, frames) for part in pair)
-        self._sums = [(a + b) / 2 for a, b in zip(first, second, strict=True)]
-        self._differences = [(a - b) / 2 for a, b in zip(first, second, strict=True)]
-        own, sums, differences = map(np.concatenate, (_whitened(strips, frames), self._sums, self._differences))
-        in_sum, in_difference = (
-            np.sum(own * part, dtype=float) / (np.sum(part**2, dtype=float) + 1e-30) for part in (sums, differences)
-        )
-        self.leaning = min(abs(in_difference) / max(in_sum, 1e-30), 1.0)
-        """0 if the data are the mean of the pair, and 1 if they are one of the two."""
-        self.alike = float(
-            np.sum(sums**2 - differences**2, dtype=float) / np.sum(sums**2 + differences**2, dtype=float)
-        )
-        """The correlation of the two, with all frequencies equal."""
-        self._powers = [ScalePowers(frames) for _ in range(3)]
-
-    def measure(self, strip: int, structure: Structure, levels: Sequence[Level], weights: Floats) -> None:
-        for powers, samples in zip(
-            self._powers, (structure.samples, self._sums[strip], self._differences[strip]), strict=True
-        ):
-            powers.add(weights, structure.alike(samples, levels))
-
-    def signals(self, times: Floats, bins: float) -> Floats:
-        own, sums, differences = (powers.over(times, bins) for powers in self._powers)
-        widths = 0.5 ** np.minimum(np.arange(1, len(own) + 1), len(own) - 1)[:, None]
-        chance = _SIGNIFICANT * np.sqrt(1.4 / widths / self._powers[0].looks(times, bins))
-        shared = differences * _significant(sums / differences - 1, chance)
-        return np.asarray(own * shared / (sums + self.leaning**2 * differences))
-
-
-def _whitened(strips: Sequence[Samples], frames: Frames) -> list[Samples]:
-    balance = Balance(strips, frames)
-    white = [balance(strip, live_samples(strip)) for strip in strips]
-    size = np.float32(np.sqrt(np.mean(np.concatenate(white) ** 2, dtype=float)) + 1e-30)
-    return [strip / size for strip in white]
-
-
-def _significant(values: Floats, chance: Floats) -> Floats:
-    """0 up to what chance could give, and soon the values themselves."""
-    return np.asarray(np.maximum(values - chance**2 / np.maximum(values, 1e-9), 0) * (values > 0))
+        return bool(np.mean(false[below] > _SMOOTHED) > _MOSTLY or self.pilot.growth[1] > 1)
 
 
 def too_small(strips: Sequence[Samples]) -> str | None:

@@ -58,12 +58,14 @@ def smoothed(spectrum: ArrayLike, width: float) -> Floats:
 
     It is mirrored at zero and Nyquist, as a real trace's spectrum is. Positive values stay positive.
     """
-    from scipy.ndimage import correlate1d
-
     values = np.asarray(spectrum, np.float64)
     if width <= 1:
         return values
     weights = np.cos(np.pi / 2 * np.arange(-int(width), int(width) + 1) / width) ** 2
+    if values.ndim == 1:  # one spectrum is not worth the import of SciPy
+        return np.convolve(np.pad(values, int(width), "reflect"), weights / weights.sum(), "valid").astype(np.float64)
+    from scipy.ndimage import correlate1d
+
     return np.asarray(correlate1d(values, weights / weights.sum(), axis=-1, mode="mirror"), np.float64)
 
 
@@ -114,6 +116,7 @@ def dominant_frequency(strips: Sequence[Samples]) -> float:
     for strip in strips:
         peaks = np.abs(strip).max(axis=1, keepdims=True)
         level = strip / np.where(peaks > 0, peaks, 1)
-        power += mean_power(level - level.mean(axis=1, keepdims=True))
+        tapered = (level - level.mean(axis=1, keepdims=True)) * cosine_taper(level.shape[1])
+        power += np.mean(np.abs(np.fft.rfft(tapered)) ** 2, axis=0)
     frequencies = np.arange(len(power), dtype=np.float64) / strips[0].shape[1]
     return moments(frequencies, smoothed(power, len(power) / 100) ** 2)[0]

@@ -1,4 +1,7 @@
-"""What a data set has been through, as far as its samples show. `seisflow info` and `compare` report it."""
+"""What a data set has been through, as far as its samples show. `seisflow info` and `compare` report it.
+
+Only clipped data need SciPy or a kernel, so that `info` stays quick.
+"""
 
 from collections.abc import Iterator, Sequence
 
@@ -7,19 +10,21 @@ import numpy as np
 from seisflow.authoring import Axes, Samples, Traces
 
 from .._geometry.strips import choose_strips, find_directions, read_strips
-from .._numerics.balance import Balance
-from .._numerics.cuts import Cuts, harmonics_start, is_gained
+from .._numerics.cuts import Cuts
+from .._numerics.distortion import harmonics_start, is_gained
 from .._numerics.frames import Frames, live_samples
 from .._numerics.mixing import mixed_traces
 from .._numerics.repair import Clipping, Repair
 from .._numerics.signal_noise import FEWEST_SAMPLES
-from .._numerics.spectra import smoothed, tapered_spectra
+from .._numerics.spectra import smoothed
 
 _SAMPLE = 400_000  # samples
 _FEW_LEVELS = 256  # 8 bits
+_FALLING = 1.15  # a cut that is this much higher at the top than at the bottom changes with time
 _MUTED = 0.002  # of the samples
 _ROUGH, _MIDDLE = (0.35, 0.5), (0.1, 0.2)  # cycles a trace. Independent noise is as strong in one as in the other
 _SMOOTH = 0.4  # so a ratio below this, at every frequency, means that there is none
+_PASS_BAND = 0.7  # of the cut; rounding adds independent noise to the weak frequencies nearer it
 _WIDE_ENOUGH = 24  # traces
 
 
@@ -39,19 +44,19 @@ def _findings(strips: Sequence[Samples], axes: Axes) -> Iterator[str]:
     if (levels := len(np.unique(samples))) <= min(_FEW_LEVELS, samples.size / 16):
         yield f"rounded to {levels} levels, as in 8 bits"
     frames = Frames.suited_to(strips)
-    cuts, balance = Cuts.find(strips, frames), Balance(strips, frames)
+    cuts = Cuts.find(strips, frames)
     if cuts.usual:
         first, last = _ends(cuts, axes)
         show = axes.units.frequency
         falling = f"{show(first, '.3g')} at the top and {show(last, '.3g')} at the bottom"
-        yield f"high-cut at {falling if np.inf > first > 1.15 * last else show(cuts.usual / axes.dt, '.3g')}"
-    if not clipping and harmonics_start(strips, balance) < (cuts.usual or np.inf):
+        yield f"high-cut at {falling if np.inf > first > _FALLING * last else show(cuts.usual / axes.dt, '.3g')}"
+    if not clipping and harmonics_start(strips, frames) < (cuts.usual or np.inf):
         yield "flattened peaks, as from clipping before a gain or a filter"
     if is_gained(strips, frames):
         yield "evened by an AGC"
-    if (traces := mixed_traces(strips, balance)) > 1:
+    if (traces := mixed_traces(strips)) > 1:
         yield f"mixed over {traces} traces"
-    elif _is_smooth(strips, frames, cuts.usual or 0.4):
+    elif _is_smooth(strips, frames, _PASS_BAND * (cuts.usual or 0.4)):
         yield "smooth from trace to trace, as after migration, mixing or f-x filtering"
     if (muted := 1 - live_samples(samples).mean()) > _MUTED:
         yield f"muted ({muted:.1%} of the samples)"
@@ -70,7 +75,7 @@ def _is_smooth(strips: Sequence[Samples], frames: Frames, highest: float) -> boo
         whole = np.asarray(frames.cut(live_samples(strip)).all(axis=-1))[: len(strip) // _WIDE_ENOUGH * _WIDE_ENOUGH]
         if not len(whole):
             continue
-        spectra = tapered_spectra(frames.cut(strip[: len(whole)] / np.abs(strip).max()), taper=0.5)
+        spectra = np.fft.rfft(frames.cut(strip[: len(whole)] / np.abs(strip).max()) * np.hanning(frames.length))
         patches = spectra.reshape(-1, _WIDE_ENOUGH, *spectra.shape[1:]).swapaxes(1, 2)
         patches = patches[whole.reshape(-1, _WIDE_ENOUGH, whole.shape[1]).all(axis=1)]
         power = np.abs(np.fft.fft(patches * np.hanning(_WIDE_ENOUGH)[:, None], axis=1)).astype(float) ** 2
@@ -78,5 +83,5 @@ def _is_smooth(strips: Sequence[Samples], frames: Frames, highest: float) -> boo
         wavenumbers = np.abs(np.fft.fftfreq(_WIDE_ENOUGH))
         for total, (low, high) in ((rough, _ROUGH), (middle, _MIDDLE)):
             total += power[(wavenumbers >= low) & (wavenumbers <= high)].mean(axis=0)
-    ratios = smoothed(rough / (middle + 1e-300), 2)[2:][frames.frequencies[2:] < 0.7 * highest]
+    ratios = smoothed(rough / (middle + 1e-300), 2)[2:][frames.frequencies[2:] < highest]
     return bool(middle.any() and len(ratios) and ratios.max() < _SMOOTH)

@@ -3,14 +3,11 @@ import numpy as np
 import pytest
 from scipy.ndimage import gaussian_filter1d, uniform_filter1d
 
-from seisflow.modules._numerics.balance import Balance
-from seisflow.modules._numerics.frames import Frames
 from seisflow.modules._numerics.mixing import mix_response, mixed_traces
 
 
 def found_in(samples):
-    strips = [np.float32(samples)]
-    return mixed_traces(strips, Balance(strips, Frames.suited_to(strips)))
+    return mixed_traces([np.float32(samples)])
 
 
 @pytest.mark.parametrize("traces", [1, 3, 4, 9])
