@@ -110,11 +110,10 @@ class Traces(ABC):
         return None
 
     def drawn_on(self) -> list["Traces"]:
-        """The data sets that this one reads."""
+        """The data sets that this one reads, each once: counted twice, a chain of views would double at every step."""
         held = (value if isinstance(value, list | tuple) else [value] for value in vars(self).values())
-        return [
-            data for some in held if some and isinstance(some[0], Traces) for data in some if isinstance(data, Traces)
-        ]
+        found = (data for some in held if some and isinstance(some[0], Traces) for data in some)
+        return list({id(data): data for data in found if isinstance(data, Traces)}.values())
 
     def leader(self) -> "Traces | None":
         """The one of those whose blocks or bricks it takes over, if any."""
