@@ -31,6 +31,7 @@ def test_the_claims_on_delivered_earths_hold(benchmark):
     earths = [benchmark.make_earth(seed, traces=110, samples=300) for seed in (2001, 2006, 2011)]
     methods = ("enhance", "whiten")
     trials = [
-        delivered.trial(e, delivered.DELIVERIES[n], n, methods) for e, n in zip(earths, (-5, -4, -1), strict=True)
+        delivered.trial(e, delivered.DELIVERIES[n], 2000 + n, methods)
+        for e, n in zip(earths, (-5, -4, -1), strict=True)
     ]
     assert [(claim, measured) for claim, measured, holds in delivered.claims(trials) if not holds] == []

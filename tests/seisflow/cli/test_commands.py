@@ -66,7 +66,12 @@ def test_the_schema_takes_the_shipped_flows_and_no_mistake():
     validator = jsonschema.Draft202012Validator(schema)
     for name in FLOWS:
         validator.validate(yaml.safe_load(resources.files("seisflow.flows").joinpath(name).read_text("utf-8")))
-    for step in ({"module": "vre", "powr": 2}, {"module": "vre", "power": 0}, {"module": "heal"}, {"module": "vree"}):
+    for step in (
+        {"module": "vre", "powr": 2},
+        {"module": "vre", "power": 0},
+        {"module": "phase_rotate"},
+        {"module": "vree"},
+    ):
         assert not validator.is_valid({"steps": {"a": step}})
 
 

@@ -19,7 +19,7 @@ from support import invoke, noise, save
         (["a: {module: vre, window: 40}"], "window: 40 .*80ms, 0.08 s or 40 samples"),
         (["a: {module: vree}"], "no module 'vree'. Did you mean 'vre'"),
         (["a: {modul: vre}"], "needs 'module:'.*not 'modul'"),
-        (["a: {module: heal}"], "velocity: this parameter is required"),
+        (["a: {module: phase_rotate}"], "angle: this parameter is required"),
         (["a: {module: heal, velocity: 3 Hz}"], "m/s, km/s, ft/s"),
         (["a: {module: heal, velocity: 3, direction: dwn}"], "'up' or 'down'. Did you mean 'down'"),
         (["a: {module: heal, velocity: 3, gather: fldrr}"], "gather: there is no trace header 'fldrr'.*'fldr'"),
