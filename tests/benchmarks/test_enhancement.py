@@ -34,4 +34,6 @@ def test_the_claims_on_delivered_earths_hold(benchmark):
         delivered.trial(e, delivered.DELIVERIES[n], 2000 + n, methods)
         for e, n in zip(earths, (-5, -4, -1), strict=True)
     ]
-    assert [(claim, measured) for claim, measured, holds in delivered.claims(trials) if not holds] == []
+    # The mean lead over a rival that sees the truth takes the whole benchmark to measure.
+    checked = [found for found in delivered.claims(trials) if benchmark.TUNED not in found[0]]
+    assert len(checked) == 4 and [(claim, measured) for claim, measured, holds in checked if not holds] == []
