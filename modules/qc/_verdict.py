@@ -12,8 +12,8 @@ Row = Mapping[str, Any]
 
 LATERAL = ("enhance", "fx_decon", "heal")
 
-# Typical errors of a predicted gain, from benchmarks/enhancement.py. Smoothed noise passes for signal in the strongest
-# band, which flatters a method that lifts noise more than one that stacks it.
+# Typical errors of a predicted gain, from benchmarks/delivered_earths.py. Smoothed noise passes for signal in the
+# strongest band, which flatters a method that lifts noise more than one that stacks it.
 _ERROR, _SMOOTHED_ERROR = 0.02, 0.05
 _NEGLIGIBLE = 0.01  # of score
 _MOST_CAUTIONS = 3
