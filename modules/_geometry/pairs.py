@@ -27,7 +27,10 @@ def read_pair(pair: Sequence[Traces], data: Traces, strips: list[Integers]) -> l
     for part in pair:
         if len(part) != len(data):
             raise InputError(f"one of them has {len(part)} traces, and the data {len(data)}", "pair")
-    return [read_strips(part, strips) for part in pair]
+    halves = [read_strips(part, strips) for part in pair]
+    if not all(any(strip.any() for strip in half) for half in halves):
+        raise InputError("one of them is all zero or dead where the data were measured", "pair")
+    return halves
 
 
 def pair_doubts(alike: float) -> list[str]:

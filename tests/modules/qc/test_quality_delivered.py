@@ -48,3 +48,10 @@ def test_a_pair_gives_the_true_ratio_of_smoothed_data():
 def test_the_migration_noise_of_penobscot_is_not_band():
     windows = quality(seisflow.open(public_data("field/penobscot_xl1155.sgy")).traces[150:450], 0.004)["windows"]
     assert windows[-1]["high_hz"] < 50 < windows[1]["high_hz"] and windows[-1]["score"] < windows[1]["score"]
+
+
+@pytest.mark.parametrize("function", [enhance, quality])
+def test_a_pair_with_an_empty_member_is_refused(function):
+    data = delivered.mixed()
+    with pytest.raises(seisflow.InputError, match="pair: one of them is all zero"):
+        function(data, DT, pair=[data, 0 * data])
