@@ -1,5 +1,6 @@
 """One style for every picture, and one way to save it."""
 
+import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -17,6 +18,9 @@ COLOURS = ("#1f5fa8", "#d1451f", "#12917a", "#d99a06", "#7d4fb0", "#4aa9dc", "#c
 
 DPI = 150
 _LARGEST = 40.0  # inches
+
+# Matplotlib's settings and fonts belong to the whole process, and steps run on several threads.
+_drawing = threading.RLock()
 
 # None leaves out the clock time and the library's version.
 _METADATA: dict[str, dict[str, Any]] = {
@@ -76,17 +80,14 @@ def picture(path: Path, size: tuple[float, float] = (10, 6), title: str | None =
     """A figure of `size` inches, with constrained layout, that is saved when the block ends.
 
     The same drawing gives the same bytes, whatever the user's matplotlibrc. Dollar signs are plain text.
+    Only one thread draws at a time, so read and compute before the block.
 
     >>> with picture(step.output(self.path), (8, 5), "Wavelets") as figure:
     ...     figure.subplots().plot(times, wavelet, label=literal(step.labels[0]))
     """
-    import matplotlib
-    from matplotlib.figure import Figure
+    with _drawing, _styled():
+        from matplotlib.figure import Figure
 
-    defaults: dict[Any, Any] = {key: value for key, value in matplotlib.rcParamsDefault.items() if key != "backend"}
-    style: Any = defaults | _STYLE | {"axes.prop_cycle": f"cycler(color={list(COLOURS)})"}
-    with matplotlib.rc_context(style), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing from")
         figure = Figure((min(size[0], _LARGEST), min(size[1], _LARGEST)), DPI, layout="constrained")
         if title:
             figure.suptitle(literal(title), wrap="$" not in title)  # wrapping would parse it as mathtext
@@ -94,6 +95,17 @@ def picture(path: Path, size: tuple[float, float] = (10, 6), title: str | None =
         _plain_log_ticks(figure)
         suffix = path.suffix.lower()
         figure.savefig(path, format=suffix[1:], metadata=_METADATA[suffix])
+
+
+@contextmanager
+def _styled() -> Iterator[None]:
+    import matplotlib
+
+    defaults: dict[Any, Any] = {key: value for key, value in matplotlib.rcParamsDefault.items() if key != "backend"}
+    style: Any = defaults | _STYLE | {"axes.prop_cycle": f"cycler(color={list(COLOURS)})"}
+    with matplotlib.rc_context(style), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        yield
 
 
 def _plain_log_ticks(figure: "Figure") -> None:

@@ -1,3 +1,5 @@
+from concurrent.futures import ThreadPoolExecutor
+
 import matplotlib
 import numpy as np
 import pytest
@@ -43,3 +45,12 @@ def test_nothing_is_saved_after_an_error(tmp_path):
     with pytest.raises(KeyError), picture(tmp_path / "a.png"):
         raise KeyError
     assert not list(tmp_path.iterdir())
+
+
+def test_pictures_drawn_by_several_threads_are_those_drawn_by_one(tmp_path):
+    draw(tmp_path / "alone.png")
+    paths = [tmp_path / f"{number}.png" for number in range(3)]
+    with matplotlib.rc_context({"font.size": 30}), ThreadPoolExecutor(3) as threads:
+        list(threads.map(draw, paths))
+        assert matplotlib.rcParams["font.size"] == 30
+    assert {path.read_bytes() for path in paths} == {(tmp_path / "alone.png").read_bytes()}
