@@ -1,6 +1,7 @@
 """Progress, on standard error."""
 
 import sys
+import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -14,53 +15,76 @@ from ..text import terminal_text
 from .summary import warning_line
 
 if TYPE_CHECKING:
-    from rich.progress import Progress
+    from rich.progress import Progress, TaskID
 
-_LOG_EVERY = 30.0  # seconds between progress lines where there is no terminal
+_LOG_EVERY = 30.0  # seconds between a step's lines of progress where there is no terminal
 
 
 class Display(Observer):
+    """On a terminal, a bar for each running step; elsewhere, a line now and then. Any thread may call it."""
+
     def __init__(self) -> None:
-        self.bar: Progress | None = None
-        self.logged = time.monotonic()
+        self.lock = threading.RLock()
+        self.bars: Progress | None = None
+        self.rows: dict[str, TaskID] = {}
+        self.logged: dict[str, float] = {}
         self.told_of_compiling = False
 
     def started(self, step: str) -> None:
-        self.logged = time.monotonic()
-        if sys.stderr.isatty():
-            from rich.console import Console
-            from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
-
-            columns = TextColumn("{task.description}", markup=False), BarColumn(), MofNCompleteColumn()
-            self.bar = Progress(*columns, "traces", TimeRemainingColumn(), console=Console(stderr=True), transient=True)
-            self.bar.add_task(terminal_text(step), total=None)
-            self.bar.start()
+        with self.lock:
+            self.logged[step] = time.monotonic()
+            if sys.stderr.isatty() and step not in self.rows:
+                self.bars = self.bars or _bars()
+                self.rows[step] = self.bars.add_task(terminal_text(step), total=None, count="")
 
     def progress(self, step: str, done: int, total: int) -> None:
-        if self.bar:
-            self.bar.update(self.bar.task_ids[0], completed=done, total=total)
-        elif time.monotonic() - self.logged > _LOG_EVERY:
-            self.logged = time.monotonic()
-            self.say(f"{step}: {done} of {total} traces")
+        with self.lock:
+            count = f"{done} of {total} traces"
+            if self.bars and step in self.rows:
+                self.bars.update(self.rows[step], completed=done, total=total, count=count)
+            elif time.monotonic() - self.logged.setdefault(step, time.monotonic()) > _LOG_EVERY:
+                self.logged[step] = time.monotonic()
+                self.say(f"{step}: {count}")
 
     def finished(self, step: str) -> None:
-        if self.bar:
-            self.bar.stop()
-            self.bar = None
+        with self.lock:
+            if self.bars and step in self.rows:
+                self.bars.remove_task(self.rows.pop(step))
+            if not self.rows:
+                self.close()
+
+    def close(self) -> None:
+        """Take away the bars, and give the terminal its cursor back."""
+        with self.lock:
+            if self.bars:
+                self.bars.stop()
+            self.bars, self.rows = None, {}
 
     def warning(self, step: str, message: str) -> None:
         self.say(warning_line(step, message))
 
     def say(self, message: str) -> None:
-        if self.bar:
-            self.bar.console.out(terminal_text(message), highlight=False)
-        else:
-            click.echo(terminal_text(message), err=True)
+        with self.lock:
+            if self.bars:
+                self.bars.console.out(terminal_text(message), highlight=False)
+            else:
+                click.echo(terminal_text(message), err=True)
 
     def compiling(self) -> None:
-        if not self.told_of_compiling:
-            self.told_of_compiling = True
-            self.say("compiling kernels for this machine, which can take a minute; later runs reuse them")
+        with self.lock:
+            if not self.told_of_compiling:
+                self.told_of_compiling = True
+                self.say("compiling kernels for this machine, which can take a minute; later runs reuse them")
+
+
+def _bars() -> "Progress":
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TextColumn, TimeRemainingColumn
+
+    name, count = (TextColumn(text, markup=False) for text in ("{task.description}", "{task.fields[count]}"))
+    bars = Progress(name, BarColumn(), count, TimeRemainingColumn(), console=Console(stderr=True), transient=True)
+    bars.start()
+    return bars
 
 
 @contextmanager
@@ -71,3 +95,4 @@ def displayed() -> Iterator[Display]:
         yield display
     finally:
         jit.on_compile.remove(display.compiling)
+        display.close()
