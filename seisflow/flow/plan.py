@@ -1,12 +1,12 @@
 """A checked flow: an acyclic graph of steps whose files exist and whose parameters suit the data's axes."""
 
+import heapq
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
-
-import networkx as nx
+from typing import Any
 
 from ..data.axes import Axes
 from ..declaration.calling import check_module
@@ -16,9 +16,6 @@ from ..errors import InputError, suggestion
 from .source import Flow, FlowLike, load
 from .steps import Node, declare
 from .sweep import fan_out
-
-if TYPE_CHECKING:
-    Graph = nx.DiGraph[str]
 
 SIDECAR = ".history.json"
 MAX_STREAMED = 100
@@ -30,15 +27,14 @@ class Plan:
 
     flow: Flow
     nodes: Mapping[str, Node]
-    graph: "Graph"
     axes: Mapping[str, Axes]
 
     def upstream(self, names: Iterable[str]) -> list[Node]:
         """Some steps and all that they need, in order."""
-        wanted: set[str] = set()
-        for name in names:
-            if name not in wanted:
-                wanted |= {name, *nx.ancestors(self.graph, name)}
+        wanted = set(names)
+        for name in reversed(list(self.nodes)):
+            if name in wanted:
+                wanted.update(self.nodes[name].needs)
         return [node for name, node in self.nodes.items() if name in wanted]
 
     def targets(self, names: Sequence[str]) -> list[str]:
@@ -50,7 +46,8 @@ class Plan:
                     f"Its steps are: {', '.join(self.flow.steps)}"
                 )
         if not names:
-            return [name for name in self.nodes if not self.graph.out_degree(name)]
+            needed = {need for node in self.nodes.values() for need in node.needs}
+            return [name for name in self.nodes if name not in needed]
         return [name for name, node in self.nodes.items() if name in names or node.origin in names]
 
     def refuse_overwrite(self, path: Path) -> None:
@@ -67,12 +64,7 @@ def make_plan(flow: FlowLike, settings: Mapping[str, Any] | None = None) -> Plan
 
 def plan_of(written: Flow) -> Plan:
     declared = declare(written)
-    graph = _graph({name: [need for node in nodes for need in node.needs] for name, nodes in declared.items()})
-    if not nx.is_directed_acyclic_graph(graph):
-        loop = [edge[0] for edge in nx.find_cycle(graph)]
-        raise declared[loop[0]][0].place.error(f"the steps form a cycle: {' → '.join([*loop, loop[0]])}")
-    position = {name: number for number, name in enumerate(declared)}
-    nodes = fan_out(declared, nx.lexicographical_topological_sort(graph, position.get), written.folder)
+    nodes = fan_out(declared, _in_order(declared), written.folder)
     _files(written, nodes.values())
     axes: dict[str, Axes] = {}
     streamed: dict[str, int] = {}
@@ -88,14 +80,26 @@ def plan_of(written: Flow) -> Plan:
                 axes[name] = result
         except InputError as error:
             raise node.place.blame(error) from error
-    return Plan(written, nodes, _graph({name: node.needs for name, node in nodes.items()}), axes)
+    return Plan(written, nodes, axes)
 
 
-def _graph(needs: Mapping[str, Iterable[str]]) -> "Graph":
-    graph: Graph = nx.DiGraph()
-    graph.add_nodes_from(needs)
-    graph.add_edges_from((need, name) for name in needs for need in needs[name])
-    return graph
+def _in_order(declared: Mapping[str, Sequence[Node]]) -> list[str]:
+    """Each step after those that it needs, and otherwise as they were written."""
+    sorter = TopologicalSorter({name: [need for node in declared[name] for need in node.needs] for name in declared})
+    try:
+        sorter.prepare()
+    except CycleError as error:
+        loop = error.args[1]
+        raise declared[loop[0]][0].place.error(f"the steps form a cycle: {' → '.join(loop)}") from None
+    position = {name: number for number, name in enumerate(declared)}
+    ready: list[tuple[int, str]] = []
+    order = []
+    while sorter.is_active():
+        for name in sorter.get_ready():
+            heapq.heappush(ready, (position[name], name))
+        order.append(heapq.heappop(ready)[1])
+        sorter.done(order[-1])
+    return order
 
 
 def _identity(path: Path) -> object:

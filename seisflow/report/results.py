@@ -60,9 +60,8 @@ def traces_of(name: str, plan: Plan, run: Run) -> Traces | None:
                 return aligned(view)
     writers = [
         outcome
-        for user in plan.graph.successors(name)
-        if (outcome := run.steps.get(user)) and plan.nodes[user].needs == (name,)
-        if plan.nodes[user].module.makes == "nothing"
+        for user in plan.nodes.values()
+        if user.needs == (name,) and user.module.makes == "nothing" and (outcome := run.steps.get(user.name))
     ]
     for path in (path for outcome in writers for path in outcome.files):
         with suppress(InputError):  # a picture or a table

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any
 
-import networkx as nx
 import numpy as np
 
 from ..data.axes import Floats, Integers
@@ -68,7 +67,7 @@ def _first_pair(sections: list[dict[str, Any]], plan: Plan) -> list[int]:
     """The last seismic result that has an ancestor like it, after the earliest such ancestor."""
     seismic = [number for number, section in enumerate(sections) if section["spectrum"]]
     for after in reversed(seismic):
-        ancestors = nx.ancestors(plan.graph, sections[after]["name"])
+        ancestors = {node.name for node in plan.upstream(plan.nodes[sections[after]["name"]].needs)}
         for before in seismic:
             if sections[before]["name"] in ancestors and sections[before]["family"] == sections[after]["family"]:
                 return [before, after]

@@ -5,7 +5,6 @@ from functools import cache, partial
 from itertools import islice
 from pathlib import Path
 
-import networkx as nx
 import numpy as np
 
 from ..arrays.step import MemoryStep
@@ -88,7 +87,7 @@ def _first_pair(plan: Plan, numbers: dict[str, int], results: list[Result]) -> l
     """The end of the longest chain of steps, after the earliest step of the chain that it can be compared with."""
     if not numbers:
         return []
-    chain = [max(reversed(numbers), key=lambda name: len(nx.ancestors(plan.graph, name)))]
+    chain = [max(reversed(numbers), key=lambda name: len(plan.upstream([name])))]
     while (inputs := plan.nodes[chain[0]].inputs) and inputs[0] in numbers:
         chain.insert(0, inputs[0])
     *earlier, last = (numbers[name] for name in chain)
