@@ -54,6 +54,8 @@ def main() -> None:
         ("`bandpass`", "", lambda: m.bandpass(traces, DT, [5, 10, 60, 80])),
         ("`agc`", "", lambda: m.agc(traces, DT)),
         ("`decon`, 100 ms", "", lambda: m.decon(traces, DT)),
+        ("`gabor_decon`", 60, lambda: m.gabor_decon(traces, DT)),
+        ("`fx_decon`", 15, lambda: m.fx_decon(traces, DT)),
         ("`loop_reconvolution`", "", lambda: m.loop_reconvolution(traces, DT, 50)),
         ("`spectral_decomposition`, one frequency", "", lambda: m.spectral_decomposition(traces, DT, 30)),
         ("`spectral_decomposition`, tuning", "", lambda: m.spectral_decomposition(traces, DT)),

@@ -15,6 +15,7 @@ from seisflow.authoring import (
     Frequency,
     GatherKey,
     InputError,
+    Integers,
     Module,
     Outline,
     Piece,
@@ -26,11 +27,9 @@ from seisflow.authoring import (
 )
 
 from .._geometry.lines import flagged, lines_of
-from .._numerics.levinson import solve_toeplitz
 from .._numerics.mutes import with_mutes_of
 from .._numerics.spectra import cosine_taper, transform_length
 
-_REFILLS = 3
 _SAMPLES_AT_ONCE = 1 << 18  # of patches, which bounds the memory however long the traces are
 
 
@@ -119,50 +118,42 @@ class _Predictor:
     def along(self, samples: Samples, dead: NDArray[Any], core: slice, first: int, length: int) -> Samples:
         """The `core` of some traces that begin at place `first` in a line of `length`. Dead ones are zero."""
         width = min(self.traces, length)
-        taper = cosine_taper(width, 0.5).astype(np.float32)[:, None]
-        total, weight = np.zeros_like(samples), np.zeros((len(samples), 1), np.float32)
-        for start in (*range(0, length - width, max(width // 2, 1)), length - width):
-            rows = slice(start - first, start - first + width)
-            if rows.start < core.stop and rows.stop > core.start:
-                total[rows] += taper * self._strip(samples[rows], dead[rows])
-                weight[rows] += taper
-        return with_mutes_of(samples[core], total[core] / weight[core])
+        if width == 1:
+            return samples[core]
+        starts = np.append(np.arange(0, length - width, width // 2), length - width) - first
+        starts = starts[(starts < core.stop) & (starts + width > core.start)]
+        used = slice(starts[0], starts[-1] + width)
+        wanted = slice(core.start - used.start, core.stop - used.start)
+        filtered = self._filtered(samples[used], dead[used], starts - used.start, width, wanted)
+        return with_mutes_of(samples[core], filtered)
 
-    def _strip(self, samples: Samples, dead: NDArray[Any]) -> Samples:
-        """The patches of some traces, from the first time to the last."""
+    def _filtered(self, samples: Samples, dead: NDArray[Any], starts: Integers, width: int, wanted: slice) -> Samples:
+        """The `wanted` traces. Each is transformed only once, because its patches are added up as spectra."""
         from scipy import fft
 
-        if len(samples) == 1:
-            return samples
-        n, hop = samples.shape[1], self.hop
+        from .._numerics._lanes import new_tile
+        from ._fx_kernel import predict_patches
+
+        (count, n), hop, order = samples.shape, self.hop, min(self.order, width // 2)
+        rows, across = starts[:, None] + np.arange(width), np.tile(cosine_taper(width, 0.5), (len(starts), 1))
+        weights = across / np.bincount(rows.ravel(), across.ravel())[rows]
+        tiles = tuple(new_tile(2 * size, np.float64) for size in (count, count, width, width, order + 1, order))
         taper = np.sqrt(cosine_taper(2 * hop, 0.5)).astype(np.float32)
         padded = np.pad(samples, ((0, 0), (hop, hop + -n % hop)))
-        patches, total = sliding_window_view(padded, 2 * hop, axis=1)[:, ::hop], np.zeros_like(padded)
-        halves, group = total.reshape(len(samples), -1, hop), max(1, _SAMPLES_AT_ONCE // (len(samples) * self.size))
-        for first in range(0, patches.shape[1], group):
-            spectra = fft.rfft(patches[:, first : first + group] * taper, self.size)
-            series = spectra[..., self.bins].astype(np.complex128)
-            for _ in range(_REFILLS * bool(dead.any())):
-                series[dead] = self._predicted(series)[dead]
-            spectra[..., self.bins] = self._predicted(series)
-            frames = fft.irfft(spectra, self.size)[..., : 2 * hop] * taper
-            halves[:, first : first + frames.shape[1]] += frames[..., :hop]
-            halves[:, first + 1 : first + 1 + frames.shape[1]] += frames[..., hop:]
+        windows, total = sliding_window_view(padded, 2 * hop, axis=1)[:, ::hop], np.zeros_like(padded[wanted])
+        group = min(max(1, _SAMPLES_AT_ONCE // (count * self.size)), windows.shape[1])
+        halves, room = total.reshape(len(total), -1, hop), np.zeros((count, group, self.size), np.float32)
+        for first in range(0, windows.shape[1], group):
+            some = min(group, windows.shape[1] - first)
+            np.multiply(windows[:, first : first + some], taper, out=room[:, :some, : 2 * hop])
+            spectra = fft.rfft(room[:, :some])
+            band = np.ascontiguousarray(spectra[..., self.bins])
+            predict_patches(band.reshape(count, -1).view(np.float32), starts, weights, dead, self.prewhitening, tiles)
+            spectra[..., self.bins] = band
+            frames = fft.irfft(spectra[wanted], self.size)[..., : 2 * hop] * taper
+            halves[:, first : first + some] += frames[..., :hop]
+            halves[:, first + 1 : first + 1 + some] += frames[..., hop:]
         return total[:, hop : hop + n]
-
-    def _predicted(self, series: NDArray[np.complex128]) -> NDArray[np.complex128]:
-        """Along the first axis: the mean of the forward and backward predictions, where each has a full filter."""
-        count, conjugate = len(series), series.conj()
-        order = min(self.order, count // 2)
-        lags = np.stack([(series[k:] * conjugate[: count - k]).sum(axis=0) for k in range(order + 1)], axis=-1)
-        lags[..., 0] *= 1 + self.prewhitening
-        filters = np.moveaxis(solve_toeplitz(lags[..., :-1], lags[..., 1:]), -1, 0).copy()
-        result = np.zeros_like(series)
-        for lag, coefficient in enumerate(filters, 1):
-            result[order:] += coefficient * series[order - lag : count - lag]
-            result[:-order] += coefficient.conj() * series[lag : count - order + lag]
-        result[order:-order] /= 2
-        return result
 
 
 @adapted(FxDecon, "line, dt, traces, order, window, band, prewhitening")

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy.linalg import toeplitz
 
 from seisflow.authoring import InputError
 from seisflow.modules import fx_decon
@@ -12,6 +13,34 @@ DIPS = ricker(TIMES - 0.2 - 0.006 * PLACES, 25) - ricker(TIMES - 0.7 + 0.003 * P
 
 def error(result):
     return np.linalg.norm(result - DIPS) / np.linalg.norm(DIPS)
+
+
+def predicted(series, order):
+    count = len(series)
+    lags = np.array([np.vdot(series[: count - k], series[k:]) for k in range(order + 1)])
+    taps = np.linalg.solve(toeplitz(lags[:-1]) + 0.01 * lags[0] * np.eye(order), lags[1:])
+    left = {n: taps @ series[n - order : n][::-1] for n in range(order, count)}
+    right = {n: taps.conj() @ series[n + 1 : n + 1 + order] for n in range(count - order)}
+    return np.array([np.mean([side[n] for side in (left, right) if n in side]) for n in range(count)])
+
+
+@pytest.mark.parametrize(("order", "scale"), [(1, 1), (4, 1e-25), (5, 1e25)])
+def test_it_is_the_literal_definition(order, scale):
+    line, dead = np.float32(scale * noise(17, 15)), np.arange(17) == 2
+    across, down = np.sin(np.pi * (np.arange(10)[:, None] + 0.5) / 10) ** 2, np.sin(np.pi * (np.arange(10) + 0.5) / 10)
+    padded = np.pad(line * ~dead[:, None], ((0, 0), (5, 5))).astype(float)
+    total, weight = np.zeros_like(padded), np.zeros((17, 1))
+    for rows in (slice(start, start + 10) for start in (0, 5, 7)):
+        weight[rows] += across
+        for times in (slice(start, start + 10) for start in (0, 5, 10, 15)):
+            spectra = np.fft.rfft(padded[rows, times] * down, 16)
+            for series in spectra.T[1:7]:
+                for _ in range(3 * dead[rows].any()):
+                    series[dead[rows]] = predicted(series, order)[dead[rows]]
+                series[:] = predicted(series, order)
+            total[rows, times] += np.fft.irfft(spectra)[:, :10] * down * across
+    result = fx_decon(line, 0.004, 10, order, 0.04, (10, 100), dead=dead)
+    np.testing.assert_allclose(result, (total / weight * ~dead[:, None])[:, 5:-5], rtol=0, atol=1e-6 * scale)
 
 
 def test_crossing_dips_pass_and_noise_does_not():
