@@ -1,19 +1,23 @@
 """Looking into the figures that modules draw."""
 
 import numpy as np
-from matplotlib.figure import Figure
+
+from seisflow.modules._drawing import figure as drawing
 
 
 def saved_figures(monkeypatch):
     """A list that will get every figure that is saved. Each is drawn coarsely, to save time."""
-    saved, save = [], Figure.savefig
+    saved, render = [], drawing._render
 
-    def keep(figure, *arguments, **options):
+    def keep(figure, path):
         saved.append(figure)
         figure.set_layout_engine("none")
-        save(figure, *arguments, dpi=30, **options)
+        figure.set_dpi(30)
+        pixels = render(figure, path)
+        figure.set_dpi(drawing.DPI)
+        return pixels
 
-    monkeypatch.setattr(Figure, "savefig", keep)
+    monkeypatch.setattr(drawing, "_render", keep)
     return saved
 
 

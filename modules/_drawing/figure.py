@@ -7,7 +7,12 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 from seisflow.authoring import InputError, OutputFile
+
+from . import png
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -24,7 +29,7 @@ _drawing = threading.RLock()
 
 # None leaves out the clock time and the library's version.
 _METADATA: dict[str, dict[str, Any]] = {
-    ".png": {"Software": None},
+    ".png": {},
     ".pdf": {"CreationDate": None, "Creator": None, "Producer": None},
     ".svg": {"Date": None, "Creator": None},
 }
@@ -93,8 +98,21 @@ def picture(path: Path, size: tuple[float, float] = (10, 6), title: str | None =
             figure.suptitle(literal(title), wrap="$" not in title)  # wrapping would parse it as mathtext
         yield figure
         _plain_log_ticks(figure)
-        suffix = path.suffix.lower()
+        pixels = _render(figure, path)
+    if pixels is not None:  # the next picture need not wait for this
+        path.write_bytes(png.encoded(pixels, DPI))
+
+
+def _render(figure: "Figure", path: Path) -> NDArray[np.uint8] | None:
+    """The pixels of a PNG, for which `savefig` would draw everything twice. Other kinds are saved."""
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+
+    if (suffix := path.suffix.lower()) != ".png":
         figure.savefig(path, format=suffix[1:], metadata=_METADATA[suffix])
+        return None
+    canvas: Any = FigureCanvasAgg(figure)
+    canvas.draw()
+    return np.asarray(canvas.buffer_rgba())
 
 
 @contextmanager

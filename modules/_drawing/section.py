@@ -69,6 +69,10 @@ def draw_density(
     panel: "Panel", section: Section, scale: Scale | None = None, title: str = "", bins: bool = False
 ) -> Scale:
     """Variable density; with `bins`, as the plain cells of a map. Returns the scale, for `colour_bar`."""
+    from matplotlib.image import AxesImage
+
+    from .smooth_image import SmoothImage
+
     scale = scale or scale_of(section.samples)
     samples, left, right = _evenly_spaced(section)
     top, bottom = section.t0 - section.dt / 2, section.times[-1] + section.dt / 2
@@ -76,16 +80,15 @@ def draw_density(
     plain, few = bins or section.is_blend or scale.colours == "cyclic", len(section.samples) <= 60
     if few and not plain:
         samples = np.repeat(samples, max(1, 600 // len(samples)), axis=0)
-    panel.imshow(
-        _blended(scale.fraction(samples)) if section.is_blend else scale.fraction(samples.T),
-        scale.colour_map(),
-        vmin=0,
-        vmax=1,
-        extent=(left, right, bottom, top),
-        aspect="auto",
-        interpolation="antialiased" if plain else "spline16",
+    values = _blended(scale.fraction(samples)) if section.is_blend else scale.fraction(samples.T)
+    image = (AxesImage if plain else SmoothImage)(
+        panel,
+        cmap=scale.colour_map(),
+        interpolation="antialiased",
         interpolation_stage="rgba" if scale.colours == "cyclic" else "data",
     )
+    image.set(data=values, clim=(0, 1), extent=(left, right, bottom, top), clip_path=panel.patch)
+    panel.add_image(image)
     _frame(panel, section, title)
     return scale
 
