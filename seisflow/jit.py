@@ -9,6 +9,7 @@ from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast, overload
+from weakref import WeakSet
 
 from .code import code_digest, code_files, is_own, loaded_besides
 
@@ -18,6 +19,7 @@ on_compile: list[Callable[[], None]] = []
 """Called when a kernel is not in the cache and must be compiled."""
 
 _lock = threading.Lock()
+_kernels: WeakSet[Any] = WeakSet()
 
 
 @overload
@@ -44,6 +46,7 @@ def kernel(function: F | None = None, /, **options: Any) -> F | Callable[[F], F]
                 dispatcher = numba.njit(**settings)(function)
             finally:
                 config.CACHE_DIR = usual
+        _kernels.add(dispatcher)
         if is_own(function.__module__):
             _load_quickly(dispatcher)
         return cast(F, dispatcher)
@@ -104,7 +107,8 @@ def _listen() -> None:
 
     class Listener(event.Listener):
         def on_start(self, event: Any) -> None:
-            for callback in on_compile:
+            # numba also compiles functions of its own on the way.
+            for callback in on_compile if event.data["dispatcher"] in _kernels else ():
                 callback()
 
         def on_end(self, event: Any) -> None:

@@ -26,7 +26,8 @@ class SmoothImage(AxesImage):
         width, height = (edges[1] - edges[0]).astype(int).tolist()
         if not width or not height:
             return None, 0, 0, None
-        values = Image.fromarray(np.ascontiguousarray(np.ma.filled(self.get_array(), np.nan), np.float32))
+        masked: Any = self.get_array()
+        values = Image.fromarray(np.ascontiguousarray(masked.filled(np.nan), np.float32))
         # Where the edges of the pixels lie among the columns and rows.
         first, last = np.clip((edges / magnification - corners[0]) / (corners[1] - corners[0]), 0, 1) * values.size
         box: Any = (*np.minimum(first, last), *np.maximum(first, last))

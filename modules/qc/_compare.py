@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -32,23 +32,34 @@ _DETAIL_TRACES, _DETAIL_SAMPLES = 160, 220
 _KEPT_SUFFIXES = {".sgy": ".sgy", ".segy": ".segy", ".su": ".su", ".rsf": ".rsf", ".h5": ".h5", ".npy": ".h5"}
 
 
+class Runner(Protocol):
+    """Runs flows that share a store. A title says to the user what a flow does. See `seisflow.cli.trials`."""
+
+    def expect(self, tasks: int) -> None: ...
+    def preload(self, *modules: str) -> None: ...
+    def run(self, steps: Steps, title: str | None = None) -> Mapping[str, Any]: ...
+    def run_each(self, flows: Mapping[str, Steps]) -> Mapping[str, InputError]: ...
+
+
 def compare(
     file: Path,
     stem: str,
     reading: Mapping[str, Any],
     folder: Path,
     opened: Callable[[], tuple[Traces, list[int]]],
-    run: Callable[[Steps], Mapping[str, Any]],
+    runner: Runner,
 ) -> dict[str, Any]:
     """Try the methods on a piece of a file, and draw and measure them in `folder`.
 
-    `reading` holds parameters of `read`, and `run` gives the outcomes of steps. `opened` gives the file's traces
-    or, if they are of several kinds, those of the main kind and their values of trid.
+    `reading` holds parameters of `read`. `opened` gives the file's traces or, if they are of several kinds, those of
+    the main kind and their values of trid.
     The result has the `steps` of the recommended flow, or None, and what to tell the user.
     """
     source = {"module": "read", "path": str(file), **reading, "keep": False}
     # Reading one trace through a flow checks the file and the parameters, with a flow's messages.
-    doubts = run({"file": source, "input": {"module": "select", "traces": [1, 1]}})["file"].warnings
+    runner.expect(len(METHODS) + 4)
+    first = {"file": source, "input": {"module": "select", "traces": [1, 1]}}
+    doubts = runner.run(first, f"reading {file.name}")["file"].warnings
     remarks = doubts.copy()
     data, codes = opened()
     direction = find_directions(data)[0]
@@ -56,21 +67,27 @@ def compare(
     main = {"main": {"module": "select", "where": {"trid": {"values": codes}}, "keep": False}} if codes else {}
     remarks += [f"only the traces with trid {' or '.join(map(str, codes))} are compared"] * bool(codes)
     steps: Steps = {"file": source, **main, "input": {"module": "select", **selection}}
-    methods = _methods(data, direction)
-    for name, method in list(methods.items()):
-        try:
-            run(steps | {name: method | {"input": "input"}})
-        except InputError as error:
+    methods, been_through = _methods(data, direction), condition(data)
+    runner.run(steps)
+    trials = {f"trying {name}": steps | {name: method | {"input": "input"}} for name, method in methods.items()}
+    refused = runner.run_each(trials)
+    runner.preload("matplotlib.figure", "matplotlib.backends.backend_agg", f"{__package__}.plot")
+    for name, title in zip(list(methods), trials, strict=True):
+        if error := refused.get(title):
             remarks.append(f"{name} does not apply: {error}")
             del methods[name]
     steps |= {name: method | {"input": "input"} for name, method in methods.items()}
     outputs = {"table": str(folder / "quality.csv"), "path": str(folder / "quality.png")}
     measuring = {"module": "quality", "input": ["input", *methods], "against": "reference", **outputs}
-    judged = run(steps | {"quality": measuring})["quality"]
+    judged = runner.run(steps | {"quality": measuring}, "measuring the results")["quality"]
     rows = sorted(judged.notes["measures"], key=lambda row: (row["input"] != "input", row["rank"] or np.inf))
     windows, prestack, units = judged.notes.get("by window", rows), direction.lines.prestack, data.axes.units
-    found, been_through = verdict(rows, windows, prestack, judged.notes), condition(data)
-    best, drawn = found.method, run(steps | _pictures(rows, windows, data, direction, folder, file.name))
+    found = verdict(rows, windows, prestack, judged.notes)
+    best, pictures = found.method, _pictures(rows, windows, data, direction, folder, file.name)
+    runner.expect(len(METHODS) + 2 + len(pictures))
+    drawings = {f"drawing {name}": steps | {"picture": plot} for name, plot in reversed(pictures.items())}
+    for error in runner.run_each(drawings).values():
+        raise error
     suffix = _KEPT_SUFFIXES.get(file.suffix.lower(), ".sgy")
     return {
         "piece": f"{file.name}: {piece}",
@@ -83,7 +100,7 @@ def compare(
         "uncertainty": found.uncertainty,
         "cautions": cautions(found, rows, windows, doubts, judged.notes, prestack, units),
         "condition": been_through,
-        "files": [*(path for step in drawn.values() for path in step.files), *judged.files],
+        "files": [*(folder / name for name in pictures), *judged.files],
         "steps": _flow(source, methods[best], f"./{stem[:200]}_{best}{suffix}") if best else None,
     }
 
@@ -162,7 +179,7 @@ def _pictures(
     labels = ["{method}: score {score}, S/N {S/N}".format_map(_shown(row, data.axes.units)) for row in rows]
     names = [row["input"] for row in rows]
     whole = {"module": "plot", "input": names, "labels": labels, "scale": "each", "title": title, "columns": 3}
-    steps = {"whole": whole | {"path": str(folder / "sections.png")}}
+    steps = {"sections.png": whole | {"path": str(folder / "sections.png")}}
     measured = [row for row in windows if row["input"] == "input" and row["snr_db"] is not None]
     if measured and data.axes.n_samples > 1.5 * _DETAIL_SAMPLES:
         best = max(measured, key=lambda row: row["snr_db"])
@@ -173,7 +190,7 @@ def _pictures(
             count = min(len(data), max(_FEWEST_TRACES, _PIECE // data.axes.n_samples))
             traces = _around(count // 2, _DETAIL_TRACES, 0, count)
             zoom["traces"] = [traces.start + 1, traces.stop]
-        steps["detail"] = whole | zoom | {"path": str(folder / "detail.png")}
+        steps["detail.png"] = whole | zoom | {"path": str(folder / "detail.png")}
     return steps
 
 

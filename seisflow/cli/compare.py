@@ -1,5 +1,4 @@
 import json
-import re
 from pathlib import Path
 from typing import Any
 
@@ -8,11 +7,9 @@ import click
 from ..errors import InputError
 from ..text import terminal_text
 from . import options
-from .display import Display, displayed
 from .summary import short
 
 _FLOW = "flow.yaml"
-_BRACES = re.compile(r"\$\{[^{}]*\}")
 
 
 @click.command("compare")
@@ -34,48 +31,33 @@ def command(file: Path, output: Path | None, settings: tuple[str, ...], jobs: in
 
     It tries the methods on a piece of the file, measures the results, and writes a flow for the best.
     """
-    import tempfile
-
-    from ..api import execute
-    from ..data.parts import main_selection
-    from ..declaration.registry import step_builder
-    from ..flow.document import dump
-    from ..flow.plan import make_plan
-    from ..flow.source import FlowError
-    from ..formats.opening import open_traces
-    from ..formats.overrides import Overrides
-    from ..store.files import atomic
+    from .trials import literal, trials
 
     stem = file.stem if file.suffix[1:2].isalpha() else file.name
-    folder, reading = _free_folder(output, stem), options.reading(settings)
-    with tempfile.TemporaryDirectory(prefix="seisflow-") as store, displayed():
+    folder = _free_folder(output, stem)
+    with trials(jobs) as runner:  # first, so that both processes load the engine at the same time
+        from ..data.parts import main_selection
+        from ..declaration.registry import step_builder
+        from ..flow.document import dump
+        from ..formats.opening import open_traces
+        from ..formats.overrides import Overrides
+        from ..store.files import atomic
 
-        def run(steps: dict[str, Any]) -> Any:
-            try:
-                return execute(make_plan({"steps": _literal(steps)}), _Quiet(), jobs=jobs, store=store).steps
-            except FlowError as error:  # the user wrote no flow, and knows none of its steps
-                raise InputError(re.sub(r"^flow: step '[^']*': (path: )?", "", str(error), flags=re.M)) from error
+        reading = options.reading(settings)
 
         def opened() -> Any:
             return main_selection(open_traces(file, Overrides.given(**reading)))
 
-        found = step_builder("compare")(file.absolute(), stem, reading, folder.absolute(), opened, run)
+        found = step_builder("compare")(file.absolute(), stem, reading, folder.absolute(), opened, runner)
     flow = folder / _FLOW if found["steps"] else None
     if flow:
         with atomic(flow) as temporary:
             heading = f"# Written by seisflow compare, which found {found['recommended']} best for this file.\n"
-            temporary.write_text(heading + dump({"steps": _literal(found["steps"])}), "utf-8")
+            temporary.write_text(heading + dump({"steps": literal(found["steps"])}), "utf-8")
     if as_json:
         click.echo(json.dumps(found | {"flow": flow and flow.absolute()}, default=str))
     else:
         _show(found, flow)
-
-
-class _Quiet(Display):
-    """The trials' warnings come with their measures."""
-
-    def warning(self, step: str, message: str) -> None:
-        pass
 
 
 def _free_folder(chosen: Path | None, stem: str) -> Path:
@@ -89,15 +71,6 @@ def _free_folder(chosen: Path | None, stem: str) -> Path:
         raise InputError(f"{chosen} is in use, and compare never overwrites; name a new or empty folder")
     names = (Path(f"{stem[:200]}-compare" + f"-{number}" * (number > 1)) for number in itertools.count(1))
     return chosen or next(filter(free, names))
-
-
-def _literal(value: Any) -> Any:
-    """Steps in which a `${` in a file's name is not taken for a param."""
-    if isinstance(value, dict):
-        return {name: _literal(inner) for name, inner in value.items()}
-    if isinstance(value, list):
-        return [_literal(inner) for inner in value]
-    return _BRACES.sub(r"$\g<0>", value) if isinstance(value, str) else value
 
 
 def _show(found: dict[str, Any], flow: Path | None) -> None:

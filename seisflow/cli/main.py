@@ -76,17 +76,21 @@ def cli() -> None:
     """Run seismic processing flows. Start with `seisflow demo`."""
 
 
-def main() -> None:
+def set_up_process() -> None:
     # The engine supplies the threads. A library's own would fight them, and could change the order of sums.
     for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(name, "1")
+    # Importing makes many objects and little garbage. Collecting as usual costs a quarter of a short run.
+    gc.set_threshold(300_000, 2, 2)
+
+
+def main() -> None:
+    set_up_process()
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             # Windows gives a pipe or a file its legacy code page, which has no "−" or "→".
             legacy = sys.platform == "win32" and not os.environ.get("PYTHONIOENCODING")
             stream.reconfigure(encoding="utf-8" if legacy else None, errors="replace")
-    # Importing makes many objects and little garbage. Collecting as usual costs a quarter of a short run.
-    gc.set_threshold(300_000, 2, 2)
     try:
         cli(prog_name="seisflow")
     finally:

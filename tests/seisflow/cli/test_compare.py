@@ -10,6 +10,7 @@ from measures import correlation, truth
 from pictures import panels, saved_figures
 
 import seisflow
+from seisflow.cli import trials
 from seisflow.modules import synth
 from seisflow.modules.qc import _compare
 from seisflow.modules.qc._verdict import verdict
@@ -21,6 +22,7 @@ SMALL = {"traces": 60, "samples": 150}
 @pytest.fixture(autouse=True)
 def figures(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(trials, "default_jobs", lambda: 1)  # so that this process draws them all
     return saved_figures(monkeypatch)
 
 
@@ -56,6 +58,13 @@ def test_it_says_when_nothing_helps(few_methods, kind, cause):
     found = compared("in.h5")
     assert found["verdict"].startswith("Nothing helps") and cause in found["verdict"]
     assert found["flow"] is None and not Path("in-compare/flow.yaml").exists()
+
+
+def test_two_processes_find_what_one_does(few_methods):
+    save("in.h5", synth("layered", dt=0.004, noise=10, **SMALL))
+    one, two = compared("in.h5", "-o", "one"), compared("in.h5", "-o", "two", "--jobs", 2)
+    assert {name for name in one if one[name] != two[name]} == {"files", "flow"}
+    assert sorted(os.listdir("two")) == sorted(os.listdir("one"))
 
 
 def test_a_large_volume_is_tried_on_a_block_of_neighbours(monkeypatch):

@@ -65,3 +65,27 @@ def test_a_log_gets_a_line_for_each_slow_step(monkeypatch, capsys):
         display.progress("a", 2, 9)
         display.progress("b", 5, 6)
     assert capsys.readouterr().err == "a: 2 of 9 traces\nb: 5 of 6 traces\n"
+
+
+def test_a_log_names_the_tasks_of_a_first_run_only(capsys):
+    with displayed() as display:
+        display.expect(3)
+        with display.task("reading"):
+            pass
+        with display.task("trying vre"):
+            assert not capsys.readouterr().err
+            display.compiling()
+        with display.task("drawing"):
+            display.compiling()
+    first, *others = capsys.readouterr().err.splitlines()
+    assert first.startswith("compiling") and others == ["trying vre (2 of 3)", "drawing (3 of 3)"]
+
+
+def test_a_terminal_shows_how_many_tasks_are_done_and_which_are_running(on_terminal):
+    on_terminal()
+    with displayed() as display:
+        display.expect(3)
+        with display.task("reading"):
+            pass
+        with display.task("trying vre"), display.task("trying heal"):
+            assert shown(display) == {"in all": (1, 3), "trying vre": (0, None), "trying heal": (0, None)}
