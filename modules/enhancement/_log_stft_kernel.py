@@ -8,22 +8,9 @@ from numpy.typing import NDArray
 from seisflow.authoring import Samples, kernel
 
 from .._numerics._lanes import LANES, double, lane_sum, load_run, single
+from .._numerics._log_kernel import log
 
 _FLAT = 1e-9  # mean square of the log power, below which a spectrum is flat to round-off
-_ROOT_HALF_BITS = 0x3F3504F3
-_LOG_SERIES = tuple(np.float32(2 / n) for n in (1, 3, 5, 7))
-_LOG_TWO = np.float32(np.log(2))
-
-
-@kernel(fastmath={"contract"})
-def _log(x: np.float32) -> np.float32:
-    """As exact as float32 allows, and unlike the C library's it vectorises."""
-    bits = np.float32(x).view(np.int32)
-    exponent = np.int32(np.int32(bits - _ROOT_HALF_BITS) >> 23)
-    mantissa = np.int32(bits - (exponent << 23)).view(np.float32)
-    z = (mantissa - np.float32(1)) / (mantissa + np.float32(1))
-    c, zz = _LOG_SERIES, z * z
-    return np.float32(np.float32(exponent) * _LOG_TWO + z * (c[0] + zz * (c[1] + zz * (c[2] + zz * c[3]))))
 
 
 @kernel
@@ -73,7 +60,7 @@ def take_logarithms(spectra: NDArray[Any], floor: float) -> None:
             ratio = np.float32(power[k] * over_least)
             relative[k] = ratio if ratio > np.float32(1) else np.float32(1)
         for k in range(bins):
-            logs[k] = _log(relative[k])
+            logs[k] = log(relative[k])
         squares = single(0)
         for k in range(0, padded, LANES):
             squares += load_run(logs, k) * load_run(logs, k)

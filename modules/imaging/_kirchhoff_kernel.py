@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from seisflow.authoring import Floats, Integers, Samples, kernel
 
-from ._turn_kernel import ramp
+from .._numerics._turn_kernel import ramp
 
 _F = np.float32
 _I = np.int32

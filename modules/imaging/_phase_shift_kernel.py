@@ -5,7 +5,7 @@ import numpy as np
 from seisflow.authoring import Floats, Samples, kernel
 
 from .._numerics._lanes import LANES, lane_sum, load, single, store
-from ._turn_kernel import ramp, turn
+from .._numerics._turn_kernel import ramp, turn
 
 _F = np.float32
 _FLATTEST = _F(1e-8)  # cos² of a wave that has turned. Its travel time then exceeds any record.

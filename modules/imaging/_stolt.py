@@ -16,8 +16,8 @@ import numpy as np
 
 from seisflow.authoring import Floats, Integers, Samples
 
+from .._numerics.fft import fast_length, plan_for
 from .._numerics.sinc import REACH, windowed_sinc
-from ._fft import fast_length, plan_for
 from ._medium import Medium, faded_dip
 from ._stolt_windows import fitted_windows
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from seisflow.authoring import Floats, Integers, Samples, kernel
 
+from .._numerics._fft_kernel import clear, transform
 from .._numerics._lanes import LANES, from_tile, load, single, store, to_tile
-from ._fft_kernel import clear, transform
-from ._turn_kernel import ramp, turn
+from .._numerics._turn_kernel import ramp, turn
 
 TAPS = 6
 PHASES = 1024

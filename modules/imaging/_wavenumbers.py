@@ -13,7 +13,7 @@ import numpy as np
 
 from seisflow.authoring import Axes, Floats, Headers, Integers, Meta, Samples, Step, Traces
 
-from ._fft import fast_length, plan_for
+from .._numerics.fft import fast_length, plan_for
 from ._layout import Layout, Line, Volume
 from ._medium import first_sample
 from ._pieces import Pieces, grouped
@@ -43,7 +43,7 @@ def _padded_samples(axes: Axes) -> int:
 
 
 def _transform(rows: Samples, count: int, inverse: bool = False) -> None:
-    from ._fft_kernel import across_traces
+    from .._numerics._fft_kernel import across_traces
 
     across_traces(rows, count, *plan_for(len(rows) - 2), inverse)
 

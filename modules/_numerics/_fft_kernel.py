@@ -3,30 +3,31 @@
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from seisflow.authoring import Integers, Samples, kernel
 
-from .._numerics._lanes import LANES, load, store
+from ._lanes import LANES, load, store
 
 _SINE_OF_A_THIRD = np.sqrt(3) / 2
 
 
 @kernel(forceinline=True)
-def _put(tile: Samples, row: int, real: Any, imaginary: Any, turns: Samples, turn: int) -> None:
+def _put(tile: NDArray[Any], row: int, real: Any, imaginary: Any, turns: NDArray[Any], turn: int) -> None:
     cosine, sine = turns[np.uint64(turn), 0], turns[np.uint64(turn), 1]
     store(tile, row, real * cosine - imaginary * sine)
     store(tile, row + 1, real * sine + imaginary * cosine)
 
 
 @kernel
-def clear(tile: Samples, first: int) -> None:
+def clear(tile: NDArray[Any], first: int) -> None:
     """Zeros from a row on, several times as fast as numba sets a slice."""
     for row in range(first, len(tile)):
         store(tile, row, 0.0)
 
 
 @kernel
-def transform(tile: Samples, radices: Integers, turns: Samples) -> None:
+def transform(tile: NDArray[Any], radices: Integers, turns: NDArray[Any]) -> None:
     """Cooley and Tukey's, in place and by decimation in frequency, so it leaves the frequencies in the plan's order.
 
     With the real and imaginary parts exchanged before and after, it is the inverse, less the factor 1 / length.

@@ -4,18 +4,19 @@ SciPy's takes them four at a time and copies them in and out. That was most of t
 """
 
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import DTypeLike, NDArray
 
-from seisflow.authoring import Integers, Samples
+from seisflow.authoring import Integers
 
 
 class Plan(NamedTuple):
     """The `radices` of the stages, the cosines and sines of a full turn, and where each frequency ends up."""
 
     radices: Integers
-    turns: Samples
+    turns: NDArray[Any]
     order: Integers
 
 
@@ -26,7 +27,8 @@ def fast_length(least: float) -> int:
 
 
 @lru_cache(maxsize=16)
-def plan_for(length: int) -> Plan:
+def plan_for(length: int, dtype: DTypeLike = np.float32) -> Plan:
+    """For tiles of that `dtype`."""
     radices, order, left, digits = [], np.zeros(length, np.int64), length, np.arange(length)
     while left > 1:
         radices.append(radix := next(factor for factor in (4, 3, 2) if left % factor == 0))
@@ -34,6 +36,4 @@ def plan_for(length: int) -> Plan:
         digits, lowest = np.divmod(digits, radix)
         order += lowest * left
     angles = -2 * np.pi * np.arange(length) / length
-    return Plan(
-        np.array(radices, np.int64), np.column_stack([np.cos(angles), np.sin(angles)]).astype(np.float32), order
-    )
+    return Plan(np.array(radices, np.int64), np.column_stack([np.cos(angles), np.sin(angles)]).astype(dtype), order)

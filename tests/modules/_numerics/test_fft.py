@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from seisflow.modules.imaging._fft import fast_length, plan_for
-from seisflow.modules.imaging._fft_kernel import across_traces
+from seisflow.modules._numerics._fft_kernel import across_traces
+from seisflow.modules._numerics.fft import fast_length, plan_for
 from support import noise
 
 
