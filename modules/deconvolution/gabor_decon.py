@@ -4,7 +4,6 @@ from typing import Literal
 
 from seisflow.arrays.functions import array_function
 from seisflow.authoring import (
-    Axes,
     Duration,
     Frequency,
     InputError,
@@ -17,7 +16,6 @@ from seisflow.authoring import (
 )
 
 from .._numerics.band import check_band
-from ._gabor import Gabor
 
 
 class GaborDecon(Module):
@@ -71,12 +69,12 @@ class GaborDecon(Module):
             raise InputError(f"the traces end at {axes.t_end:g} s, before any absorption; give a span", "span")
 
     def run(self, step: Step) -> Traces:
-        operator = self._operator(step.input.axes)
-        return each_trace(step.input, lambda block: operator(block.samples))
+        from ._gabor import Gabor
 
-    def _operator(self, axes: Axes) -> Gabor:
+        axes = step.input.axes
         window, span = self.window.samples(axes.dt), self.span.samples(axes.dt) if self.span else None
-        return Gabor(axes, window, span, self.smoothing, self.prewhitening, self.phase == "minimum", self.corners)
+        operator = Gabor(axes, window, span, self.smoothing, self.prewhitening, self.phase == "minimum", self.corners)
+        return each_trace(step.input, lambda block: operator(block.samples))
 
 
 gabor_decon = array_function(GaborDecon, "traces, dt, window, smoothing, span, prewhitening, phase, corners")
