@@ -6,5 +6,8 @@ REACH = 8
 PHASES = 256
 """Positions between two samples for which its weights are tabulated."""
 
-OUTPUTS = 8
+OUTPUTS = 6
 """How many output samples the time-variant filter makes at once."""
+
+SPARE = 64
+"""Samples past the end of a row that the kernels of `cells` and `structure` may read or write."""

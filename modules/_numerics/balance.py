@@ -7,7 +7,7 @@ from typing import Self
 
 import numpy as np
 
-from seisflow.authoring import Samples
+from seisflow.authoring import Integers, Samples
 
 from .filtering import Filter
 from .frames import Frames, Mask, live_samples
@@ -48,18 +48,39 @@ class Balance:
     def scaled(self, samples: Samples, live: Mask) -> Samples:
         """Without each trace's bias too, which would pass for the most coherent of signals."""
         with np.errstate(over="ignore"):
-            scaled = np.clip(samples * np.float32(1 / self.scale), -1e12, 1e12)
-        counts = np.maximum(np.count_nonzero(live, axis=1), 1).astype(np.float32)
-        return np.asarray(np.subtract(scaled, (scaled.sum(axis=1) / counts)[:, None], out=scaled, where=live))
+            scaled = samples * np.float32(1 / self.scale)
+        np.clip(scaled, -1e12, 1e12, out=scaled)
+        counts = np.maximum(np.bitwise_count(np.packbits(live, axis=1)).sum(axis=1), 1).astype(np.float32)
+        scaled -= (scaled.sum(axis=1) / counts)[:, None]
+        scaled *= live
+        return scaled
 
     def __call__(self, samples: Samples, live: Mask) -> Samples:
-        """The balanced traces. Their ends and mutes are first continued by prediction, or the steps would ring."""
+        """The balanced traces."""
+        return self.whitened(self.scaled(samples, live), live)
+
+    def whitened(self, scaled: Samples, live: Mask) -> Samples:
+        """The filter alone. Ends and mutes are first continued by prediction, or the steps would ring."""
         from ._structure_kernel import predict_gaps
 
-        scaled = self.scaled(samples, live)
-        padded = np.pad(scaled, ((0, 0), (self.reach, self.reach)))
-        predict_gaps(scaled, live, self._predictor, self.reach, padded)
-        return np.ascontiguousarray(self._filter(padded)[:, self.reach : -self.reach] * live)
+        inner = np.s_[:, self.reach : -self.reach]
+        padded = np.zeros((len(scaled), scaled.shape[1] + 2 * self.reach), np.float32)
+        padded[inner] = scaled
+        run = np.empty(len(self._predictor) + self.reach)
+        predict_gaps(scaled, _ends(live, self.reach), self._predictor, run, padded)
+        return np.multiply(self._filter(padded)[inner], live, order="C")
+
+
+def _ends(live: Mask, reach: int) -> Integers:
+    """For each end of each live run: its trace and sample, the way to the gap, and the room there up to `reach`."""
+    padded = np.zeros((len(live), live.shape[1] + 2), np.bool_)
+    padded[:, 1:-1] = live
+    rows, edges = np.divmod(np.flatnonzero(padded[:, 1:] != padded[:, :-1]), live.shape[1] + 1)
+    last = np.arange(len(edges)) % 2  # a run's first sample and its last come in turn
+    gaps = np.where(rows[2::2] == rows[1:-1:2], np.minimum(edges[2::2] - edges[1:-1:2], reach), reach)
+    rooms = np.full(len(edges), reach)
+    rooms[1:-1] = np.repeat(gaps, 2)
+    return np.column_stack([rows, edges - last, 2 * last - 1, rooms])
 
 
 def _scale(strips: Sequence[Samples]) -> float:

@@ -53,15 +53,17 @@ def _cliff(frequencies: Floats, power: Floats) -> float:
     if not power.any():
         return np.inf
     level = 10 * np.log10(smoothed(power / power.max(), 2) + 1e-14)
-    best, found = _CLIFF, np.inf
-    for trial in range(max(int(level.argmax()), 12), int((len(level) - 2) / _FOOT[0])):
-        first, last = (round(share * trial) for share in _SHOULDER)
-        shoulder = float(level[first : last + 1].mean())
-        foot = float(level[round(_FOOT[0] * trial) : round(_FOOT[1] * trial) + 1].max())
-        # Beyond a notch the spectrum comes back.
-        beyond = float(level[round(_FOOT[0] * trial) :].max())
-        if shoulder - foot > best and shoulder > -_DEEPEST_SHOULDER and shoulder - beyond > _CORNER:
-            best = shoulder - foot
-            above = np.flatnonzero(level[: round(_FOOT[1] * trial)] > shoulder - min(_CORNER, best / 2))
-            found = float(frequencies[above[-1]] + frequencies[1] / 2)
-    return found
+    trials = np.arange(max(int(level.argmax()), 12), int((len(level) - 2) / _FOOT[0]))
+    first, last, low, high = np.rint(np.outer(_SHOULDER + _FOOT, trials)).astype(np.int64)
+    sums = np.r_[0, np.cumsum(level)]
+    shoulders = (sums[last + 1] - sums[first]) / (last + 1 - first)
+    feet = np.column_stack([low, np.minimum(high + 1, len(level))]).ravel()
+    drops = shoulders - np.maximum.reduceat(np.r_[level, 0], feet)[::2]
+    # Beyond a notch the spectrum comes back.
+    beyond = np.maximum.accumulate(level[::-1])[::-1][low]
+    cliffs = np.flatnonzero((drops > _CLIFF) & (shoulders > -_DEEPEST_SHOULDER) & (shoulders - beyond > _CORNER))
+    if not len(cliffs):
+        return np.inf
+    best = cliffs[drops[cliffs].argmax()]
+    above = np.flatnonzero(level[: high[best]] > shoulders[best] - min(_CORNER, drops[best] / 2))
+    return float(frequencies[above[-1]] + frequencies[1] / 2)

@@ -1,14 +1,12 @@
 """Spectra by time, by lateral scale and by lag along the dips, summed over strips of neighbouring traces."""
 
 from collections.abc import Iterable, Sequence
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from seisflow.authoring import Floats, Samples
 
-from .frames import Frames
+from .frames import Frames, summed_over_traces
 from .mixing import mix_response
 from .spectra import smoothed
 from .structure import STRIDES, Level, Structure
@@ -38,13 +36,6 @@ def significant(values: Floats, chance: Floats) -> Floats:
     return np.asarray(np.maximum(values - chance**2 / np.maximum(values, 1e-9), 0) * (values > 0))
 
 
-def _summed(weights: Floats, first: NDArray[Any], second: NDArray[Any]) -> Floats:
-    """Frames × frequencies: the real cross-spectrum, over traces."""
-    products = first.view(np.float32) * second.view(np.float32)
-    pairs = np.einsum("xt,xtf->tf", weights.astype(np.float32), products)
-    return np.asarray(pairs[:, ::2] + pairs[:, 1::2], np.float64)
-
-
 class ScalePowers:
     """The power in each lateral scale, finest first. A scale is the difference of two successive means."""
 
@@ -52,13 +43,18 @@ class ScalePowers:
         self.frames, self.counts = frames, np.zeros(len(frames.starts))
         self.cross = np.zeros((SCALES, len(frames.starts), len(frames.frequencies)))
 
-    def add(self, weights: Floats, means: Iterable[Samples]) -> None:
-        """`means` begins with the traces themselves."""
+    def add(self, weights: Floats, means: Iterable[Samples]) -> list[Samples]:
+        """`means` begins with the traces themselves. It returns the spectra of the first two, as `_spectra`."""
         self.counts += weights.sum(axis=0)
-        for number, spectra in enumerate(map(self.frames.spectra, means)):
-            if not number:
-                own = spectra
-            self.cross[number] += _summed(weights, spectra, own)
+        first: list[Samples] = []
+        for number, spectra in enumerate(map(self._spectra, means)):
+            first = [*first, spectra][:2]
+            self.cross[number] += summed_over_traces(weights, spectra * first[0])
+        return first
+
+    def _spectra(self, samples: Samples) -> Samples:
+        """Real and imaginary parts in turn."""
+        return self.frames.spectra(samples).view(np.float32)
 
     def over(self, times: Floats, bins: float) -> Floats:
         """Scales × frequencies: the mean over frames in these proportions, smoothed over some frequencies."""
@@ -88,12 +84,12 @@ class LateralSpectra(ScalePowers):
 
     def measure(self, structure: Structure, levels: Sequence[Level], weights: Floats) -> None:
         frames, means = self.frames, [structure.samples, *(level.samples for level in levels)]
-        self.add(weights, means)
+        own, narrowest = self.add(weights, means)
         self._own[0] += weights.sum(axis=0)
         for number, level in enumerate(levels, 1):
             self._own[number] += (weights * frames.means(level.own, structure.cell)).sum(axis=0)
-        (behind, ahead), misfit = levels[0].shares, frames.spectra(means[1] - means[0])
-        self._misfit += _summed(weights, misfit, misfit)
+        behind, ahead = levels[0].shares
+        self._misfit += summed_over_traces(weights, np.square(narrowest - own))
         passed = frames.means(behind**2 + ahead**2 + (behind + ahead) ** 2, structure.cell)
         self._misfit_noise += (weights * passed).sum(axis=0)
         if self.mixed > 1:
@@ -101,7 +97,7 @@ class LateralSpectra(ScalePowers):
                 self.mixed, frames.means(np.abs(structure.dips), structure.cell), frames.frequencies
             )
             self._responses += np.einsum("xt,pxtf->ptf", weights, [response, response**2])
-        own = frames.spectra(structure.samples)
+        power = np.square(own)
         for number, lag in enumerate(LAGS):
             mean = means[max(number - 1, 0)]
             difference, valid = structure.difference(mean, lag)
@@ -109,8 +105,8 @@ class LateralSpectra(ScalePowers):
             # A pair with a fault between says nothing about the noise. The means have found those.
             behind, ahead = levels[number].shares
             both *= frames.means(2 * ahead / (1 - behind - ahead), structure.cell) ** 2
-            far = frames.spectra(mean + difference)
-            self._lagged[:, number] += [_summed(both, *pair) for pair in ((own, far), (own, own), (far, far))]
+            far = self._spectra(mean + difference)
+            self._lagged[:, number] += [summed_over_traces(both, each) for each in (own * far, power, far * far)]
             self.pairs[number] += both.sum(axis=0)
 
     def evenly(self) -> Floats:

@@ -20,21 +20,28 @@ def mixed_traces(strips: Sequence[Samples]) -> int:
     From one such mean to the next, one trace enters and one leaves. So each difference comes back, reversed, a width
     later. Second differences are used, in which the reflections hardly show.
     """
-    scaled = [strip / (np.abs(strip).max() or 1) for strip in strips]
-    # Differences in time bring out the noise, unless what they bring out was added after the mean.
-    correlation, width = min(_echo(scaled, order) for order in _ORDERS)
+    sums = np.zeros((len(_ORDERS), 2, _WIDTHS.stop + 1))
+    for strip in strips:
+        rough, live = strip / (np.abs(strip).max() or 1), live_samples(strip)
+        live = live[2:] & live[1:-1] & live[:-2]
+        # Differences in time bring out the noise, unless what they bring out was added after the mean.
+        for total, order in zip(sums, _ORDERS, strict=True):
+            rough = np.diff(rough, order - (strip.shape[1] - rough.shape[1]))
+            _add_lags(total, np.diff(rough, 2, axis=0) * (live[:, order:] & live[:, : rough.shape[1]]))
+    correlation, width = min(map(_echo, sums))
     return width if correlation > _PERIODIC else 1
 
 
-def _echo(strips: Sequence[Samples], order: int) -> tuple[float, int]:
-    sums = np.zeros((2, _WIDTHS.stop + 1))
-    for strip in strips:
-        live = live_samples(strip)
-        live = live[:, order:] & live[:, : live.shape[1] - order]
-        rough = np.diff(np.diff(strip, order), 2, axis=0) * (live[2:] & live[1:-1] & live[:-2])
-        for lag in range(min(sums.shape[1], len(rough) // 2)):
-            first, second = rough[lag:], rough[: len(rough) - lag]
-            sums[:, lag] += np.vdot(first, second), (np.vdot(first, first) + np.vdot(second, second)) / 2
+def _add_lags(sums: Floats, rows: Samples) -> None:
+    """For each lag from trace to trace: the sum of the products, and the mean of the two energies."""
+    energies = np.vecdot(rows, rows).astype(np.float64)
+    for lag in range(min(sums.shape[1], len(rows) // 2)):
+        rest = len(rows) - lag
+        sums[0, lag] += np.vecdot(rows[lag:], rows[:rest]).sum(dtype=np.float64)
+        sums[1, lag] += (energies[lag:].sum() + energies[:rest].sum()) / 2
+
+
+def _echo(sums: Floats) -> tuple[float, int]:
     correlation = sums[0] / (sums[1] + 1e-30)
     width = min(_WIDTHS, key=lambda lag: correlation[lag])
     found = correlation[width] < _ECHO and min(correlation[width - 1], correlation[width + 1]) > -_ECHO / 3

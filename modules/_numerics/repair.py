@@ -81,8 +81,14 @@ class Repair:
             if rebuilt is last:
                 break
 
+    @classmethod
+    def suited_to(cls, strips: Sequence[Samples]) -> "Repair":
+        return cls(strips, Clipping.find(strips))
+
     def __call__(self, samples: Samples) -> Samples:
         """The same array if nothing is lost."""
+        if not self.clipping and not (self.dropouts and (samples == 0).any()):
+            return samples
         lost = self.clipping.marks(samples) if self.clipping else np.zeros(samples.shape, np.bool_)
         live = live_samples(samples)
         rebuilt = self._filled(samples, lost, live)
@@ -93,24 +99,25 @@ class Repair:
         return rebuilt
 
     def _filled(self, samples: Samples, lost: Mask, live: Mask) -> Samples:
-        from ._repair_kernel import fill
-
         if lost.any():
+            from ._repair_kernel import fill
+
             samples = samples.copy()
             fill(samples, lost, live, self.weights)
         return samples
 
     def _dropped(self, samples: Samples, live: Mask) -> Mask:
         """Short runs of zeros that the samples round them contradict. Integer data also hold honest zeros."""
-        from scipy.ndimage import binary_propagation, uniform_filter1d
-
         zeros = (samples == 0) & live
         if (rows := zeros.any(axis=1)).any():
             traces = samples[rows] / np.abs(samples[rows]).max(axis=1, keepdims=True)
             misfit = np.abs(along(traces, np.r_[self.weights[:0:-1], self.weights].astype(np.float32)))
-            usual = uniform_filter1d(misfit, 8 * len(self.weights), axis=1)
-            seeds = zeros[rows] & (misfit > _SURPRISE * usual)
-            zeros[rows] = binary_propagation(seeds, np.ones((1, 3), np.bool_), zeros[rows])
+            half = 4 * len(self.weights)
+            sums = np.pad(misfit, ((0, 0), (half + 1, half)), "symmetric").cumsum(axis=1, dtype=np.float64)
+            row, t = np.divmod(places := np.flatnonzero(zeros[rows]), samples.shape[1])
+            surprising = misfit[row, t] > _SURPRISE * (sums[row, t + 2 * half] - sums[row, t]) / (2 * half)
+            runs = np.cumsum(np.diff(places, prepend=0) != 1)
+            zeros[np.flatnonzero(rows)[row], t] = np.bincount(runs, surprising)[runs] > 0
         return np.asarray(zeros)
 
 

@@ -1,12 +1,13 @@
 """Spectral estimation, and the measures of a spectrum."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from seisflow.authoring import Floats, Samples
+from seisflow.authoring import Floats, Integers, Samples
 
 TAPER = 0.1
 
@@ -59,14 +60,18 @@ def smoothed(spectrum: ArrayLike, width: float) -> Floats:
     It is mirrored at zero and Nyquist, as a real trace's spectrum is. Positive values stay positive.
     """
     values = np.asarray(spectrum, np.float64)
-    if width <= 1:
+    if width <= 1 or not values.size:
         return values
-    weights = np.cos(np.pi / 2 * np.arange(-int(width), int(width) + 1) / width) ** 2
-    if values.ndim == 1:  # one spectrum is not worth the import of SciPy
-        return np.convolve(np.pad(values, int(width), "reflect"), weights / weights.sum(), "valid").astype(np.float64)
-    from scipy.ndimage import correlate1d
+    mirrored, weights = _smoothing(values.shape[-1], width)
+    padded = values.take(mirrored, axis=-1)
+    rows = np.convolve(padded.ravel(), weights)[len(weights) - 1 :].reshape(padded.shape)
+    return np.array(rows[..., : values.shape[-1]], np.float64)
 
-    return np.asarray(correlate1d(values, weights / weights.sum(), axis=-1, mode="mirror"), np.float64)
+
+@lru_cache(maxsize=32)
+def _smoothing(bins: int, width: float) -> tuple[Integers, Floats]:
+    weights = np.cos(np.pi / 2 * np.arange(-int(width), int(width) + 1) / width) ** 2
+    return np.pad(np.arange(bins), int(width), "reflect"), weights / weights.sum()
 
 
 def decibels(amplitude: ArrayLike, reference: float | None = None, floor: float = -200.0) -> Floats:

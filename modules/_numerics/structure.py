@@ -10,9 +10,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from seisflow.authoring import Samples
+from seisflow.authoring import Integers, Samples
 
 from . import sinc
+from ._sizes import SPARE
+from .cells import across, add_weighted, bell, cell_sums, geometric_mean, looked_up, shapes_of, smoothed_cells, trust
 from .frames import Mask, along
 
 STRIDES = (1, 2, 4, 8, 16)
@@ -27,7 +29,8 @@ _USUAL_TRACES, _USUAL_CELLS = 5, 8  # each side: the window that sets the usual 
 _ALLOWED = 3.2  # times the usual misfit: a neighbour that differs by this much gets half its weight
 _BED_CHANGE = 0.16  # of a trace's energy: beds change this much between distant traces with no fault between
 
-TINY, _FAINT = np.float32(1e-20), np.float32(1e-8)  # energies, beside the 1 or so of balanced traces
+_FAINT = np.float32(1e-8)  # an energy, beside the 1 or so of balanced traces
+_SLOPE = np.array([-0.5, 0, 0.5], np.float32)
 
 HALO = sum(STRIDES) + _DIP_TRACES + _USUAL_TRACES + len(_CORRECTED) * _CORRECTION_TRACES + 1
 
@@ -67,39 +70,34 @@ class Structure:
         self.samples, self.live, self.pilot, self.cell = samples, live, pilot, pilot.cell
         guide = along(samples, pilot.taps)
         self.energy = self.products(guide, guide)
+        self._loudness = along(self.energy, bell(_DIP_CELLS)) + _FAINT
         half = self._dips(guide) / np.float32(2 * self.cell)
         # A dip belongs half way between two traces. These are seen from each of them, in cells.
-        self._moves = {1: 2 * _looked_up(half, 0, half)}
-        self._moves[-1] = -2 * _looked_up(half, -1, -np.roll(half, 1, axis=0))
+        self._moves = {1: 2 * looked_up(half, 0, half)}
+        self._moves[-1] = -2 * looked_up(half, -1, -np.roll(half, 1, axis=0))
 
     def products(self, samples: Samples, others: Samples) -> Samples:
         """The sum over each cell, smoothed a little."""
-        return along(cell_sums(samples, others, self.cell), _bell(1))
+        return along(cell_sums(samples, others, self.cell), bell(1))
 
     def _dips(self, guide: Samples) -> Samples:
         """Row i is the delay from trace i to the next, in samples.
 
         It is found from the other pairs nearby and never from the pair itself, whose noise it would line up.
         """
-        from ._structure_kernel import lag_mismatches, pick_lags
-
         step = max(1, round(self.pilot.period / 9))
         count = math.ceil(_STEEPEST * self.pilot.period / step) + 1
         lags = np.arange(-count, count + 1) * step
-        traces, cells = self.energy.shape
-        mismatch = np.zeros((traces, len(lags), cells), np.float32)
-        lag_mismatches(guide, lags, self.cell, mismatch)
         # Every pair has the same say, however loud; a pair with a muted or dead trace has none.
         whole = self.live[:, :: self.cell]
-        loudness = along(self.energy[:-1] + self.energy[1:], _bell(_DIP_CELLS))
-        mismatch[:-1] *= ((whole[:-1] & whole[1:]) / (loudness + _FAINT))[:, None]
-        others = _bell(_DIP_TRACES)
+        loudness = along(self.energy[:-1] + self.energy[1:], bell(_DIP_CELLS))
+        mismatch = _mismatches(guide, lags, self.cell, (whole[:-1] & whole[1:]) / (loudness + _FAINT))
+        others = bell(_DIP_TRACES).copy()
         others[_DIP_TRACES] = 0
-        nearby = along(across(mismatch.reshape(traces, -1), others).reshape(-1, cells), _bell(_DIP_CELLS))
+        nearby = across(mismatch.reshape(len(guide), -1), others)
+        nearby = along(nearby.reshape(-1, mismatch.shape[2]), bell(_DIP_CELLS)).reshape(mismatch.shape)
         handicap = (1 + _SKIP_HANDICAP * (2 * lags / self.pilot.period) ** 2).astype(np.float32)
-        dips = np.empty((traces, cells), np.float32)
-        pick_lags(nearby.reshape(mismatch.shape), handicap, min(2.0, 2 * np.pi * step / self.pilot.period), dips)
-        return dips * np.float32(step)
+        return _least(nearby, handicap, min(2.0, 2 * np.pi * step / self.pilot.period)) * np.float32(step)
 
     @property
     def dips(self) -> Samples:
@@ -111,14 +109,15 @@ class Structure:
         if rows not in self._moves:
             near = int(rows / 2)
             first = self._move(near)
-            self._moves[rows] = first + _looked_up(self._move(rows - near), near, first)
+            self._moves[rows] = first + looked_up(self._move(rows - near), near, first)
         return self._moves[rows]
 
     def _correct(self, rows: int, guide: Samples, difference: Samples, weights: Samples) -> None:
         """One Gauss-Newton step on the move by `rows`, from the difference that it left in the pilot's band."""
         turn = 2 * np.pi / self.pilot.period
-        slope = along(guide + difference * np.float32(0.5), np.array([-0.5, 0, 0.5], np.float32))
-        weights = weights / (along(self.energy, _bell(_DIP_CELLS)) + _FAINT)
+        between = difference * np.float32(0.5)
+        between += guide
+        slope, weights = along(between, _SLOPE), weights / self._loudness
         fit, size = (
             smoothed_cells(self.products(values, slope) * weights, _CORRECTION_TRACES, _DIP_CELLS)
             for values in (difference, slope)
@@ -131,15 +130,15 @@ class Structure:
         """The trace `rows` further on, moved along the dips, less each trace; and 1 in the cells where both exist."""
         from ._structure_kernel import differences
 
-        result, valid = np.empty_like(samples), np.empty_like(self.energy)
-        shifts = self._move(rows) * np.float32(self.cell)
-        differences(samples, self.live, rows, shifts, self.cell, sinc.weights(), result, valid)
-        return result, valid
+        n, result, gaps = samples.shape[1], np.empty_like(samples), np.ones_like(self.energy)
+        result[slice(max(len(result) - rows, 0), None) if rows > 0 else slice(-rows)] = 0
+        shifts, table = self._move(rows) * np.float32(self.cell), sinc.weights().ravel()
+        work = np.zeros((4, n + self.cell + SPARE), np.float32), np.empty((2, n), np.uint32)
+        differences(samples, self.live, rows, shifts, self.cell, *shapes_of(self.cell), table, *work, result, gaps)
+        return result, (gaps == 0).astype(np.float32)
 
     def add(self, result: Samples, values: Samples, weights: Samples) -> None:
         """Add values to `result` under weights that are given by cell."""
-        from ._structure_kernel import add_weighted
-
         add_weighted(result, values, weights, self.cell)
 
     def levels(self) -> Iterator[Level]:
@@ -152,7 +151,7 @@ class Structure:
             sides = [self.difference(samples, rows) for rows in (-stride, stride)]
             in_band = [along(difference, self.pilot.taps) for difference, _ in sides]
             misfits = [self.products(difference, difference) for difference in in_band]
-            usual = geometric_mean(misfits[1], sides[1][1]) if usual is None else usual
+            usual = geometric_mean(misfits[1], sides[1][1], _USUAL_TRACES, _USUAL_CELLS) if usual is None else usual
             growth = self.pilot.growth[number] if self.pilot.growth else _median(misfits[1], usual, sides[1][1])
             allowed = np.float32(_ALLOWED * growth) * usual + np.float32(_BED_CHANGE * bool(number)) * self.energy
             behind, ahead = (valid * trust(misfit, allowed) for (_, valid), misfit in zip(sides, misfits, strict=True))
@@ -179,54 +178,35 @@ class Structure:
         return mean
 
 
-def cell_sums(samples: Samples, others: Samples, cell: int) -> Samples:
-    """Of the products of two arrays."""
-    from ._structure_kernel import cell_products
+def _mismatches(guide: Samples, lags: Integers, cell: int, weights: Samples) -> Samples:
+    """[i, k, c] is weights[i, c] · Σ (a[t − lag/2] − b[t + lag/2])² over cell c, a and b being traces i and i + 1."""
+    from ._structure_kernel import lag_mismatches
 
-    result = np.empty((len(samples), -(-samples.shape[1] // cell)), np.float32)
-    cell_products(samples, others, cell, result)
+    (traces, n), cells, pad = guide.shape, weights.shape[1], int(lags.max()) // cell + 2
+    padded = np.zeros((traces, (cells + 2 * pad + SPARE // 4) * cell), np.float32)
+    padded[:, pad * cell : pad * cell + n] = guide
+    # Laid out as [sample of the cell, cell], every lag is a sum of whole rows, which vectorises.
+    split = np.ascontiguousarray(padded.reshape(traces, -1, cell).swapaxes(1, 2))
+    early = pad * cell + np.arange(cell) - lags[:, None] // 2
+    times = np.stack([early, early + lags[:, None]], axis=-1)
+    starts, result = times % cell * split.shape[2] + times // cell, np.zeros((traces, len(lags), cells), np.float32)
+    lag_mismatches(split.reshape(traces, -1), starts, weights, np.empty(cells + SPARE, np.float32), result)
     return result
+
+
+def _least(mismatch: Samples, handicap: Samples, turn: float) -> Samples:
+    """Where each [i, :, c] is least, in lags from the middle one, under a cosine of `turn` radians a lag."""
+    from ._structure_kernel import least_lags
+
+    traces, count, cells = mismatch.shape
+    best, around = np.empty((traces, cells), np.int32), np.empty((3, traces, cells), np.float32)
+    least_lags(mismatch, handicap, np.empty(cells, np.float32), best, around)
+    before, at, after = around
+    bend = before + after - 2 * at
+    part = np.arctan2(np.float32(np.tan(turn / 2)) * (before - after), bend) * (bend > 0) / np.float32(turn)
+    return np.asarray((best - count // 2).astype(np.float32) + np.clip(part, -1, 1))
 
 
 def _median(misfit: Samples, usual: Samples, valid: Samples) -> float:
     ratios = (misfit / (usual + _FAINT))[valid > 0]
     return float(np.median(ratios)) if len(ratios) else 1.0
-
-
-def smoothed_cells(values: Samples, traces: int, cells: int) -> Samples:
-    """Values by cell, under a bell that reaches so many traces and cells each way. Beyond the edges are zeros."""
-    return along(across(values, _bell(traces)), _bell(cells))
-
-
-def geometric_mean(energy: Samples, valid: Samples, traces: int = _USUAL_TRACES, cells: int = _USUAL_CELLS) -> Samples:
-    """What is usual nearby, which a fault or a bad trace hardly moves."""
-    logs, counts = (smoothed_cells(values, traces, cells) for values in (np.log(energy + TINY) * valid, valid))
-    return np.asarray(np.exp(logs / (counts + TINY)))
-
-
-def trust(energy: Samples, allowed: Samples) -> Samples:
-    """1 well under the allowed energy, a half at it, and soon 0."""
-    ratio = np.minimum(energy, 100 * allowed) / (allowed + TINY)
-    return np.asarray((ratio < 10) / (1 + np.square(np.square(ratio))))
-
-
-def _bell(reach: int) -> Samples:
-    weights = np.cos(np.pi / 2 * np.arange(-reach, reach + 1) / (reach + 1)) ** 2
-    return np.asarray(weights / weights.sum(), np.float32)
-
-
-def across(values: Samples, taps: Samples) -> Samples:
-    """A short filter from trace to trace."""
-    from ._structure_kernel import mix_rows
-
-    result = np.empty_like(values)
-    mix_rows(values, taps, result)
-    return result
-
-
-def _looked_up(fields: Samples, rows: int, moves: Samples) -> Samples:
-    from ._structure_kernel import looked_up
-
-    result = np.empty_like(fields)
-    looked_up(fields, rows, moves, result)
-    return result

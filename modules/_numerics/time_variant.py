@@ -11,6 +11,7 @@ from ._sizes import OUTPUTS
 from .filtering import Filter, Response, impulse_response, operands, significant
 
 _TAPS_PER_TRANSFORM = 128  # that cost as much as one stationary filter of any length
+_ROWS_AT_ONCE = 1 << 13  # of tiles, which share the work of interpolating the taps
 
 
 class TimeVariantFilter:
@@ -48,7 +49,7 @@ class TimeVariantFilter:
         return cls(impulse_response(responses, n_samples - 1, dt), n_samples - 1, nodes, n_samples, tolerance)
 
     def __call__(self, samples: Samples) -> Samples:
-        from ._lanes import new_tile
+        from ._lanes import LANES, from_tile, new_tile, to_tile
         from ._time_variant_kernel import convolve
 
         traces, result = operands(samples, self.n_samples)
@@ -57,6 +58,17 @@ class TimeVariantFilter:
             for stationary, share in self.by_node:
                 result += stationary(traces) * share
             return result
-        tiles = new_tile(self.n_samples), new_tile(self.n_samples + OUTPUTS)
-        convolve(traces, self.taps, self.lead, self.below, self.parts, *tiles, result)
+        rows, firsts = len(self.below), range(0, len(traces), LANES)
+        at_once = max(1, min(len(firsts), _ROWS_AT_ONCE // rows))
+        source, target = new_tile(at_once * rows), new_tile(at_once * rows)
+        h = np.empty((OUTPUTS, self.taps.shape[1] - OUTPUTS), np.float32)
+        for group in range(0, len(firsts), at_once):
+            some = firsts[group : group + at_once]
+            for tile, first in enumerate(some):
+                to_tile(traces, first, source[tile * rows :])
+            convolve(
+                source[: len(some) * rows], self.n_samples, self.taps, self.lead, self.below, self.parts, h, target
+            )
+            for tile, first in enumerate(some):
+                from_tile(target[tile * rows :], result, first)
         return result

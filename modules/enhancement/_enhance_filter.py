@@ -8,10 +8,11 @@ from seisflow.authoring import Axes, Samples
 
 from .._numerics import structure
 from .._numerics.balance import Balance
+from .._numerics.cells import TINY, across, cell_sums, eroded, geometric_mean, smoothed_cells, trust
 from .._numerics.frames import along, live_samples
 from .._numerics.repair import Repair
 from .._numerics.spectra import cosine_taper
-from .._numerics.structure import TINY, Pilot, Structure, across, cell_sums, geometric_mean, smoothed_cells, trust
+from .._numerics.structure import Pilot, Structure
 from .._numerics.time_variant import TimeVariantFilter
 from ._enhance_design import Choice
 
@@ -28,6 +29,7 @@ _BOX_PERIODS, _LONGEST_BOX = 12, 0.36  # periods, and at most so many seconds
 _BURST = 12.0  # times the usual energy above the band: only a splice, a spike or a clipped peak gives that
 _FAINT_BURST = 0.02  # of the balanced energy, for a like band; a fainter burst is harmless however much it gains
 _ABOVE = (1.15, 0.44)  # that band begins so far above the highest frequency lifted, or at the latter
+_USUAL_CELLS = 8  # each side: the window that sets those energies
 
 _AT_ONCE = 1 << 20  # samples
 _MARGIN = 2 * _BOX_TRACES + _EASE_TRACES
@@ -64,12 +66,14 @@ class Enhancer:
             start, stop = (core.start + len(result) * edge // parts for edge in (part, part + 1))
             first = max(0, start - HALO)
             done = self._enhanced(samples[first : stop + HALO], slice(start - first, stop - first))
-            result[start - core.start : stop - core.start] = done
+            np.multiply(done, np.float32(self.balance.scale), out=result[start - core.start : stop - core.start])
         return result
 
     def _enhanced(self, delivered: Samples, core: slice) -> Samples:
+        """In the scale of the balance."""
         samples, live = self.repair(delivered) if self.repair else delivered, live_samples(delivered)
-        dips = Structure(self.balance(samples, live), live, self.pilot)
+        scaled = self.balance.scaled(samples, live)
+        dips = Structure(self.balance.whitened(scaled, live), live, self.pilot)
         near = slice(max(0, core.start - _MARGIN), core.stop + _MARGIN)
         result = self.filters[0](dips.samples[near])
         for number, (level, shaping) in enumerate(zip(dips.levels(), self.filters[1:], strict=True)):
@@ -82,13 +86,14 @@ class Enhancer:
             # The widest mean carries a splice to traces on which it is too faint to be found.
             belief *= np.minimum(*(_unbroken(dips, values, self.above) for values in (dips.samples, level.samples)))
 
-        plain = self.balance.scaled(samples[near], live[near])
-        kept = plain * self.kept
-        change = np.zeros_like(result)
-        dips.add(change, (result - kept) * live[near], belief[near])
-        dips.add(kept, change, _within_limit(plain, kept, change, dips.cell, self.box_cells))
+        kept, change = scaled[near] * self.kept, np.zeros_like(result)
+        result -= kept
+        result *= live[near]
+        dips.add(change, result, belief[near])
+        dips.add(kept, change, _within_limit(scaled[near], kept, change, dips.cell, self.box_cells))
         inner = kept[core.start - near.start : core.stop - near.start]
-        return inner * live_samples(delivered[core], _SHORTEST_MUTE) * np.float32(self.balance.scale)
+        inner *= live_samples(delivered[core], _SHORTEST_MUTE)
+        return inner
 
 
 def _ramp(values: Samples, ends: tuple[float, float]) -> Samples:
@@ -117,15 +122,9 @@ def _unbroken(dips: Structure, samples: Samples, high_pass: Samples) -> Samples:
     above = along(samples, high_pass)
     burst, whole = (smoothed_cells(dips.products(values, values), 1, 0) for values in (above, samples))
     live = (dips.energy > 0).astype(np.float32)
-    usual = geometric_mean(burst, live, 0)
-    floor = np.float32(_FAINT_BURST * np.sum(high_pass**2)) * geometric_mean(whole, live, 0)
-    return _eroded(trust(burst, np.float32(_BURST) * usual + floor), 0, 1)
-
-
-def _eroded(values: Samples, traces: int, cells: int) -> Samples:
-    from scipy.ndimage import minimum_filter
-
-    return np.asarray(minimum_filter(values, (2 * traces + 1, 2 * cells + 1), mode="nearest"))
+    usual = geometric_mean(burst, live, 0, _USUAL_CELLS)
+    floor = np.float32(_FAINT_BURST * np.sum(high_pass**2)) * geometric_mean(whole, live, 0, _USUAL_CELLS)
+    return eroded(trust(burst, np.float32(_BURST) * usual + floor), 0, 1)
 
 
 def _within_limit(plain: Samples, kept: Samples, change: Samples, cell: int, box_cells: int) -> Samples:
@@ -138,5 +137,5 @@ def _within_limit(plain: Samples, kept: Samples, change: Samples, cell: int, box
     size, lean = boxed(change, change) + 1e-300, boxed(kept, change)
     room = np.maximum(_MOST_GROWTH * boxed(plain, plain) - boxed(kept, kept), 0)
     most = np.where(size > 1e-200, np.minimum((np.sqrt(lean**2 + size * room) - lean) / size, 1), 1)
-    shortfall = 1 - _eroded(most.astype(np.float32), _BOX_TRACES, box_cells)
+    shortfall = 1 - eroded(most.astype(np.float32), _BOX_TRACES, box_cells)
     return 1 - np.maximum(smoothed_cells(shortfall, _EASE_TRACES, 1), shortfall)

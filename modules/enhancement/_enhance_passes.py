@@ -6,7 +6,7 @@ from seisflow.authoring import InputError, Integers, Samples, Traces, each_neigh
 
 from .._geometry.pairs import read_pair
 from .._geometry.strips import Direction, choose_strips, find_directions, read_strips
-from .._numerics.repair import Clipping, Repair
+from .._numerics.repair import Repair
 from .._numerics.signal_noise import Analysis, too_small
 from ._enhance_design import Choice, Wishes, choose
 from ._enhance_filter import HALO, Enhancer
@@ -21,7 +21,7 @@ class _Sample:
         self.strips = read_strips(data, self.picked)
         if reason := too_small(self.strips):
             raise InputError(f"cannot tell signal from noise: {reason}")
-        self.repair = Repair(self.strips, Clipping.find(self.strips))
+        self.repair = Repair.suited_to(self.strips)
 
 
 class Design:
@@ -45,7 +45,7 @@ class Design:
         strips = self._cut(sample.strips, sample.repair)
         if reason := too_small(strips):
             raise InputError(f"cannot tell signal from noise at these times: {reason}", "design")
-        halves = [self._cut(part, Repair(part, Clipping.find(part))) for part in read_pair(pair, source, sample.picked)]
+        halves = [self._cut(part, Repair.suited_to(part)) for part in read_pair(pair, source, sample.picked)]
         self.delivered = self.analysis = Analysis(strips, pair=halves)
         for across in sample.others if wishes.strength else ():
             if not too_small(strips := self._read(source, choose_strips(source, across))):
