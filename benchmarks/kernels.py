@@ -34,11 +34,14 @@ def main() -> None:
     steps = {
         "line": {"module": "synth", "traces": 1000, "samples": 1500, "noise": 12},
         "vsp": {"module": "synth", "model": "vsp", "q": 60},
+        "small": {"module": "synth", "lines": 25, "traces": 40, "samples": 1500, "noise": 12},
+        "large": {"module": "synth", "lines": 100, "traces": 120, "samples": 1500, "noise": 12},
     }
     with tempfile.TemporaryDirectory() as store:
         done = seisflow.run({"steps": steps}, store=store)
         traces, vsp = done.open("line").traces[:], done.open("vsp")
         levels, depths = vsp.traces[:], vsp.headers["gelev"] / vsp.headers["scalel"]
+        small, large = done.open("small").traces[:], done.open("large").traces[:]
     picks = m.first_breaks(levels, vsp.dt, depths)
     down = m.vsp_separate(levels, vsp.dt, depths, picks)
     operators, wavelet = m.hfr_design(down, vsp.dt, depths, picks, travel="two-way"), m.wavelet(traces, DT)
@@ -69,6 +72,13 @@ def main() -> None:
     for name, target, function in cases:
         taken, pair = seconds(function, lambda: fft.irfft(fft.rfft(traces), traces.shape[1]))
         row(name, f"{taken / traces.size * 1e9:.1f}", f"{taken / pair:.2f}", target)
+    # Two sizes of line and of volume, since the design costs the same on any data above a million samples.
+    for data in (traces, np.tile(traces, (12, 1)), small.reshape(25, 40, -1), large.reshape(100, 120, -1)):
+        taken, pair = seconds(
+            lambda data=data: m.enhance(data, DT), lambda data=data: fft.irfft(fft.rfft(data), data.shape[-1])
+        )
+        name = f"`enhance`, {' × '.join(map(str, data.shape[:-1]))} traces"
+        row(name, f"{taken / data.size * 1e9:.1f}", f"{taken / pair:.2f}", 80 if data.ndim == 3 else "")
     square = np.ascontiguousarray(traces[:500, :500])
     print(f"\nThe VRE paper's 500 × 500 case takes {seconds(lambda: m.vre(square))[0] * 1e3:.1f} ms.")
 

@@ -71,13 +71,14 @@ class Frames:
 
     def cut(self, values: NDArray[Any], which: Integers | slice = slice(None)) -> NDArray[Any]:
         """Traces × frames × samples."""
-        return sliding_window_view(values, self.length, axis=1)[np.arange(len(values))[:, None], self.starts[which]]
+        windows = sliding_window_view(values, self.length, axis=1)
+        return np.asarray(windows[np.arange(len(values))[:, None], self.starts[which]])
 
     def spectra(self, samples: Samples, which: Integers | slice = slice(None)) -> NDArray[np.complex64]:
         """Traces × frames × frequencies. White noise of variance v has mean power v."""
         tapered = self.cut(samples, which)
         tapered *= (self._taper * self.length / np.sqrt(np.sum(self._taper**2))).astype(np.float32)
-        return np.fft.rfft(tapered, norm="forward")  # with the default norm, NumPy works in double precision
+        return np.asarray(np.fft.rfft(tapered, norm="forward"))  # the default norm would work in double precision
 
     def means(self, values: NDArray[Any], cell: int = 1) -> Floats:
         """Traces × frames: means weighted as a frame weights power, of values for each sample or cell of samples."""
@@ -107,4 +108,4 @@ class Frames:
 def summed_over_traces(weights: Floats, products: Samples) -> Floats:
     """Frames × frequencies: real cross-spectra, from the products of spectra that are viewed as real numbers."""
     pairs = np.einsum("xt,xtf->tf", weights.astype(np.float32), products)
-    return np.add(pairs[:, ::2], pairs[:, 1::2], dtype=np.float64)
+    return np.asarray(pairs[:, ::2] + pairs[:, 1::2], np.float64)
