@@ -262,6 +262,9 @@ def read_columns(
         members = cut.members[start : start + at_once]
         block = data.read_at(members[members >= 0])
         live = ~block.headers.dead
+        if members.shape[1] == 1:  # reduceat is slow on runs of one
+            parts.append((values(block.samples) * live[:, None]).astype(np.float64))
+            continue
         sizes = (members >= 0).sum(axis=1)
         firsts = np.cumsum(sizes) - sizes
         sums = np.add.reduceat(values(block.samples) * live[:, None], firsts, dtype=np.float64)

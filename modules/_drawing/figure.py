@@ -22,6 +22,7 @@ COLOURS = ("#1f5fa8", "#d1451f", "#12917a", "#d99a06", "#7d4fb0", "#4aa9dc", "#c
 """For curves, in order. In a picture, "C0", "C1", … are these."""
 
 DPI = 150
+PAD = 0.07  # inches round each panel
 _LARGEST = 40.0  # inches
 
 # Matplotlib's settings and fonts belong to the whole process, and steps run on several threads.
@@ -41,8 +42,8 @@ _STYLE: dict[Any, Any] = {
     "figure.titlesize": 13,
     "figure.titleweight": "bold",
     "figure.labelsize": 9.5,
-    "figure.constrained_layout.h_pad": 0.07,
-    "figure.constrained_layout.w_pad": 0.07,
+    "figure.constrained_layout.h_pad": PAD,
+    "figure.constrained_layout.w_pad": PAD,
     "axes.titlesize": 10.5,
     "axes.titleweight": "bold",
     "axes.titlelocation": "left",
@@ -91,9 +92,11 @@ def picture(path: Path, size: tuple[float, float] = (10, 6), title: str | None =
     ...     figure.subplots().plot(times, wavelet, label=literal(step.labels[0]))
     """
     with _drawing, _styled():
+        from matplotlib.backends.backend_agg import FigureCanvasAgg
         from matplotlib.figure import Figure
 
         figure = Figure((min(size[0], _LARGEST), min(size[1], _LARGEST)), DPI, layout="constrained")
+        FigureCanvasAgg(figure)
         if title:
             figure.suptitle(literal(title), wrap="$" not in title)  # wrapping would parse it as mathtext
         yield figure
@@ -105,12 +108,10 @@ def picture(path: Path, size: tuple[float, float] = (10, 6), title: str | None =
 
 def _render(figure: "Figure", path: Path) -> NDArray[np.uint8] | None:
     """The pixels of a PNG, for which `savefig` would draw everything twice. Other kinds are saved."""
-    from matplotlib.backends.backend_agg import FigureCanvasAgg
-
     if (suffix := path.suffix.lower()) != ".png":
         figure.savefig(path, format=suffix[1:], metadata=_METADATA[suffix])
         return None
-    canvas: Any = FigureCanvasAgg(figure)
+    canvas: Any = figure.canvas
     canvas.draw()
     return np.asarray(canvas.buffer_rgba())
 

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from collections.abc import Sequence
 
     from matplotlib.axes import Axes as Panel
+    from matplotlib.colorbar import Colorbar
     from matplotlib.colors import Colormap
 
 Colours = Literal["seismic", "grey", "viridis", "magma", "turbo", "cyclic"]
@@ -19,6 +20,7 @@ CLIP = 99.0
 _SEISMIC = ("#6b0d14", "#c4301f", "#ee9a6c", "#f9f8f5", "#82b0d8", "#245a9e", "#0b1f4b")
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 BLANK = "#e4e7eb"
+BAR_HEIGHT, BAR_ASPECT, BAR_GAP = 0.7, 28, 0.025  # the first and the last are shares of a panel
 _ESTIMATE = 1 << 18  # samples of each array that set the limits
 
 
@@ -46,8 +48,10 @@ class Scale:
 
     def fraction(self, values: NDArray[Any]) -> NDArray[np.float32]:
         """0 at `low` and 1 at `high`. Matplotlib's own scaling fails for very small and very large amplitudes."""
-        share = (values.astype(np.float64) - self.low) / (self.high - self.low)
-        return np.asarray(np.clip(share, -10, 10), np.float32)
+        share = values.astype(np.float64)
+        share -= self.low
+        share /= self.high - self.low
+        return np.asarray(np.clip(share, -10, 10, out=share), np.float32, order="C")
 
 
 def scale_of(*arrays: NDArray[Any], clip: float = CLIP, colours: str | None = None) -> Scale:
@@ -82,7 +86,7 @@ def _live_values(array: NDArray[Any]) -> NDArray[np.float64]:
     return np.asarray(chosen, np.float64)
 
 
-def colour_bar(panels: "Panel | Sequence[Panel]", scale: Scale, label: str = "Amplitude") -> None:
+def colour_bar(panels: "Panel | Sequence[Panel]", scale: Scale, label: str = "Amplitude") -> "Panel":
     """A bar at the right of some panels."""
     from matplotlib.cm import ScalarMappable
     from matplotlib.colors import Normalize
@@ -91,10 +95,13 @@ def colour_bar(panels: "Panel | Sequence[Panel]", scale: Scale, label: str = "Am
     rows = len({panel.get_subplotspec().rowspan.start for panel in beside})
     columns = max(1, len(beside) // rows)
     colours = ScalarMappable(Normalize(scale.low, scale.high), scale.colour_map())
-    bar = beside[0].figure.colorbar(colours, ax=beside, label=label, shrink=0.7, aspect=28, pad=0.025 / columns)
+    bar: Colorbar = beside[0].figure.colorbar(
+        colours, ax=beside, label=label, shrink=BAR_HEIGHT, aspect=BAR_ASPECT, pad=BAR_GAP / columns
+    )
     bar.ax.locator_params(nbins=6)
     bar.ax.yaxis.set_major_formatter(lambda value, _: _tick_label(value))
     bar.outline.set_linewidth(0.5)
+    return bar.ax
 
 
 def _tick_label(value: float) -> str:

@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes as Panel
     from matplotlib.figure import Figure
 
+    from .grid_layout import Bar
+
 _INCHES = {1: (10.0, 6.0), 2: (6.2, 5.8), 3: (4.7, 5.6), 4: (3.9, 5.2)}  # of a panel, by the number in a row
 _NARROWEST = 1.6  # inches
 
@@ -95,7 +97,11 @@ def draw_sheet(
         if not maps:  # other limits would change a map's shape
             _share_vertical_axis(panels)
         drop_repeated_labels(panels, columns)
-        _colour_bars(panels, exhibits, rows)
+        bars = _colour_bars(panels, exhibits, rows)
+        if not maps:
+            from .grid_layout import lay_out
+
+            lay_out(figure, panels, widths, bars)
 
 
 def _panel_inches(exhibits: Sequence[Exhibit], columns: int, rows: int, squash: int) -> tuple[float, float]:
@@ -121,11 +127,13 @@ def _share_vertical_axis(panels: Sequence["Panel"]) -> None:
         panel.set_ylim(sorted((spans[alike].min(), spans[alike].max()), reverse=bool(panel.yaxis_inverted())))
 
 
-def _colour_bars(panels: Sequence["Panel"], exhibits: Sequence[Exhibit], rows: int) -> None:
+def _colour_bars(panels: Sequence["Panel"], exhibits: Sequence[Exhibit], rows: int) -> list["Bar"]:
     keys = [None if one.style == "wiggle" or one.section.is_blend else (one.scale, one.quantity) for one in exhibits]
     distinct = [key for key in dict.fromkeys(keys) if key]
     if len(distinct) == 1:
-        return colour_bar(panels, *distinct[0])
-    for panel, key, following in zip(panels, keys, [*keys[1:], None], strict=True):
-        if key and (key != following or rows > 1):
-            colour_bar(panel, *key)
+        return [(colour_bar(panels, *distinct[0]), panels)]
+    return [
+        (colour_bar(panel, *key), [panel])
+        for panel, key, following in zip(panels, keys, [*keys[1:], None], strict=True)
+        if key and (key != following or rows > 1)
+    ]

@@ -47,7 +47,8 @@ def _draw_stations(part: "SubFigure", solution: StationStatics, unit: str) -> No
                 *stations.places.T, s=np.clip(8000 / len(stations), 2, 40), c=colours, edgecolors=MUTED, lw=0.2
             )
             panel.set(title=f"{kind.title()} statics", xlabel=f"x ({unit})", ylabel=f"y ({unit})", aspect="equal")
-        return colour_bar(panels, scale, "Static (ms)")
+        colour_bar(panels, scale, "Static (ms)")
+        return
     direction = directions[:, 1] * np.sign(directions[np.abs(directions[:, 1]).argmax(), 1])
     for panel, (kind, stations, statics), colour in zip(
         part.subplots(2, 1, sharex=bool(placed)), groups, ("C1", "C0"), strict=True
