@@ -65,6 +65,7 @@ class Reference:
         pair: Sequence[Sequence[Samples]] = (),
     ) -> None:
         self.strips, self.frames = strips, frames
+        self.is_filtered = _FilterTest(np.concatenate(strips))
         self.analysis = Analysis(strips, Balance(strips, frames), pair)
         structures = [self.analysis.follow(strip) for strip in strips]
         self.balanced = np.concatenate([structure.samples for structure in structures])
@@ -98,7 +99,7 @@ class Reference:
         # With its own balance, whatever smooth filter it has had is mostly undone before the frames are cut.
         balance = Balance(strips, self.frames)
         balanced = np.concatenate([balance(strip, live_samples(strip)) for strip in strips])
-        stationary = _is_filtered(np.concatenate(self.strips), np.concatenate(strips))
+        stationary = self.is_filtered(np.concatenate(strips))
         parts: list[Parts | None] = []
         for window in self.windows:
             if window.rows < FEWEST_ROWS:
@@ -132,18 +133,27 @@ def _moved(spectra: Complex, rows: int) -> Complex:
     return np.take(spectra, np.where(inside, own + rows, own - rows), axis=0, mode="wrap")
 
 
-def _is_filtered(reference: Samples, other: Samples) -> bool:
-    """Whether `other` is the reference under one filter, however long. Frames are too short to tell."""
-    from scipy import fft
+class _FilterTest:
+    """Whether some traces are the reference under one filter, however long. Frames are too short to tell."""
 
-    n = reference.shape[1]
-    before, after = (samples / (np.abs(samples).max() or 1) for samples in (reference, other))
-    # It is sought in the steps from trace to trace: traces that are all alike would fit any process.
-    steps, new_steps = (tapered_spectra(np.diff(samples, axis=0), 2 * n) for samples in (before, after))
-    response = (new_steps * steps.conj()).sum(axis=0) / ((np.abs(steps) ** 2).sum(axis=0) + 1e-20)
-    inner = np.s_[:, n // 8 : n - n // 8]
-    misfit = fft.irfft(fft.rfft(before, 2 * n) * response)[inner] - after[inner]
-    return bool(np.sum(misfit**2) < 2e-3 * np.sum(after[inner] ** 2))
+    def __init__(self, reference: Samples) -> None:
+        from scipy import fft
+
+        before = reference / (np.abs(reference).max() or 1)
+        self.size = 2 * fft.next_fast_len(reference.shape[1], real=True)
+        self.spectra = fft.rfft(before, self.size)
+        # It is sought in the steps from trace to trace: traces that are all alike would fit any process.
+        steps = tapered_spectra(np.diff(before, axis=0), self.size)
+        self.inverse = steps.conj() / ((np.abs(steps) ** 2).sum(axis=0) + 1e-20)
+
+    def __call__(self, other: Samples) -> bool:
+        from scipy import fft
+
+        n, after = other.shape[1], other / (np.abs(other).max() or 1)
+        response = (tapered_spectra(np.diff(after, axis=0), self.size) * self.inverse).sum(axis=0)
+        inner = np.s_[:, n // 8 : n - n // 8]
+        misfit = fft.irfft(self.spectra * response)[inner] - after[inner]
+        return bool(np.sum(misfit**2) < 2e-3 * np.sum(after[inner] ** 2))
 
 
 def _lag(reference: Samples, other: Samples, span: slice) -> int:
@@ -156,6 +166,13 @@ def _lag(reference: Samples, other: Samples, span: slice) -> int:
     lags = np.arange(-reach, reach + 1)
     envelope = np.abs(fft.ifft(cross, size))[lags] * (1 - 0.2 * np.abs(lags) / reach)  # in doubt, the least lag
     return int(lags[envelope.argmax()]) if envelope.any() else 0
+
+
+def _products(one: Complex, other: Complex, emphasis: Floats) -> Floats:
+    """Σ emphasis · Re(one · other*) over the frequencies, for each row."""
+    most = emphasis.max()
+    parts = (emphasis / most).astype(np.float32) @ (one.view(np.float32) * other.view(np.float32))
+    return np.asarray(most * np.add(parts[::2], parts[1::2], dtype=float))
 
 
 class _Window:
@@ -183,6 +200,7 @@ class _Window:
     def prepare(self) -> None:
         self.gram = np.array([terms.conj() @ terms.T for terms in self.terms], complex)
         self.gram += (3e-6 * self.gram[:, :1, :1].real + 1e-30) * np.eye(self.gram.shape[1])
+        self.inverses: dict[int, Complex] = {}
         # What each term shares with the trace's signal. Smoothed noise adds to what it shares with the trace, so
         # that is held to the signal's own correlation, which the cleanest frequencies show.
         shared, best = self.gram[:, 0, :_FOLLOWED], (self.signal / (self.signal + self.noise)) ** 6 + 1e-300
@@ -191,43 +209,50 @@ class _Window:
 
     def _fit(self, cross: Complex, terms: int) -> tuple[Complex, Floats]:
         """The weights of the first few terms, and the power that they explain."""
-        weights = np.linalg.solve(self.gram[:, :terms, :terms], cross[:, :terms, None])[..., 0]
+        if terms not in self.inverses:
+            self.inverses[terms] = np.linalg.inv(self.gram[:, :terms, :terms])
+        weights = (self.inverses[terms] @ cross[:, :terms, None])[..., 0]
         return weights, (weights.conj() * cross[:, :terms]).real.sum(axis=1)
 
-    def _cross(self, rows: Complex, terms: int | None = None) -> Complex:
-        return np.asarray((self.terms[:, :terms] @ rows.conj()[..., None])[..., 0].conj(), complex)
+    def _cross(self, rows: Complex, gains: Floats, terms: int | None = None) -> Complex:
+        """What the first few terms share with the rows, once those are divided by their gains."""
+        conjugates = (rows.view(np.float32) * np.outer(1 / gains, (1, -1)).astype(np.float32).ravel()).view(rows.dtype)
+        return np.asarray((self.terms[:, :terms] @ conjugates[..., None])[..., 0].conj(), complex)
 
-    def _local_gains(self, rows: Complex, emphasis: Floats) -> tuple[Floats, float]:
-        """The gain of each frame of each trace against the best filter of the reference, and their scatter in dB."""
+    def _local_gains(self, rows: Complex, emphasis: Floats) -> tuple[Floats, Complex, float]:
+        """The gain of each frame of each trace against the best filter of the reference.
+
+        With them come their `_cross`, and their scatter in dB.
+        """
         every, none = self.gram.shape[1], np.ones(rows.shape[1])
-        direct, energy = self._regained(rows, none, every, emphasis)
+        plain, power = self._cross(rows, none), _products(rows, rows, emphasis)
+        direct, energy = self._regained(rows, plain, every, emphasis)
         # A filter with all its terms can mimic a change of gain, and one with few misses steep events: try both.
-        gradual = none
-        for terms in (_NEAR, _NEAR, _FOLLOWED, every):
-            gradual, _ = self._regained(rows, gradual, terms, emphasis)
+        gradual, _ = self._regained(rows, plain, _NEAR, emphasis)
+        for terms in (_NEAR, _FOLLOWED, every):
+            gradual, _ = self._regained(rows, self._cross(rows, gradual, terms), terms, emphasis)
 
-        def left_over(gains: Floats) -> float:
-            evened = rows / gains.astype(np.float32)
-            total = emphasis @ np.sum(np.abs(evened) ** 2, axis=1)
-            return float(1 - emphasis @ self._fit(self._cross(evened), every)[1] / (total or 1))
+        def left_over(trial: tuple[Floats, Complex]) -> float:
+            gains, cross = trial
+            return float(1 - emphasis @ self._fit(cross, every)[1] / (power @ gains**-2 or 1))
 
-        gains = min((none, direct, gradual), key=left_over)
+        trials = [(none, plain), *((gains, self._cross(rows, gains)) for gains in (direct, gradual))]
+        gains, cross = min(trials, key=left_over)
         say, level = np.minimum(energy, energy.mean()) + 1e-300, 20 * np.log10(gains)
-        return gains, float(np.sqrt(np.average((level - np.average(level, weights=say)) ** 2, weights=say)))
+        return gains, cross, float(np.sqrt(np.average((level - np.average(level, weights=say)) ** 2, weights=say)))
 
-    def _regained(self, rows: Complex, gains: Floats, terms: int, emphasis: Floats) -> tuple[Floats, Floats]:
-        """Better gains, against the filter that fits under these; and the energy that it gives each row."""
-        weights, _ = self._fit(self._cross(rows / gains.astype(np.float32), terms), terms)
+    def _regained(self, rows: Complex, cross: Complex, terms: int, emphasis: Floats) -> tuple[Floats, Floats]:
+        """Better gains, against the filter that fits under those of `cross`; and the energy that it gives each row."""
+        weights, _ = self._fit(cross, terms)
         fitted = (weights[:, None].astype(np.complex64) @ self.terms[:, :terms])[:, 0]
-        energy = emphasis @ np.abs(fitted) ** 2
+        energy = _products(fitted, fitted, emphasis)
         faint = 0.02 * energy.mean() + 1e-300
-        return np.clip((emphasis @ (rows * fitted.conj()).real + faint) / (energy + faint), 0.05, 20), energy
+        return np.clip((_products(rows, fitted, emphasis) + faint) / (energy + faint), 0.05, 20), energy
 
     def explain(self, spectra: Complex, balance: Balance, lag: int, stationary: bool) -> Parts:
-        rows = np.ascontiguousarray(self._as_rows(spectra))
-        gains, scatter = self._local_gains(rows, balance.gain**-2)
-        rows /= gains.astype(np.float32)
-        total, cross = np.sum(np.abs(rows) ** 2, axis=1, dtype=float), self._cross(rows)
+        rows = np.ascontiguousarray(self._as_rows(spectra), np.complex64)
+        gains, cross, scatter = self._local_gains(rows, balance.gain**-2)
+        total = np.abs(rows) ** 2 @ gains**-2
         weights, followed = self._fit(cross, _FOLLOWED)
         within, linear = (self._fit(cross, terms)[1] for terms in (_FOLLOWED + 2, self.gram.shape[1]))
         # Each term also explains a little by chance.
