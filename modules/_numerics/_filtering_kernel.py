@@ -87,10 +87,10 @@ def convolve(
         for row in range(samples.shape[1], len(tile)):
             store(tile, row, 0.0)
         to_tile(samples, first, tile)
-        transform(tile, 0, m, splits, twiddles, True)
-        for k in range(m):
-            re, im = _times(load(tile, k), load(tile, m + k), gains[k])
-            store(tile, k, re)
-            store(tile, m + k, im)
-        transform(tile, m, 0, splits, twiddles, False)
+        for way in range(2):  # numba would compile `transform` again for each call with constants
+            transform(tile, way * m, m - way * m, splits, twiddles, way == 0)
+            for k in range(m - way * m):
+                re, im = _times(load(tile, k), load(tile, m + k), gains[k])
+                store(tile, k, re)
+                store(tile, m + k, im)
         from_tile(tile, result, first)

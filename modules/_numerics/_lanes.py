@@ -149,18 +149,15 @@ def if_less(_: Any, left: Any, right: Any, then: Any, otherwise: Any) -> Any:
 def _define(operation: Any, instruction: str) -> None:
     """Arithmetic between a row and another row or a number, at the precision of the first."""
 
-    @_intrinsic
-    def apply(_: Any, left: Any, right: Any) -> Any:
-        def code(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            other = _convert(context, builder, values[1], right, left)
-            return getattr(builder, instruction)(values[0], other, flags=["contract"])
+    def code(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        left, right = signature.args
+        other = _convert(context, builder, values[1], right, left)
+        return getattr(builder, instruction)(values[0], other, flags=["contract"])
 
-        return left(left, right), code
-
-    def choose(left, right):  # type: ignore[no-untyped-def]  # numba wants the signature of the lambda
-        return (lambda left, right: apply(left, right)) if isinstance(left, _Row) else None
-
-    extending.overload(operation)(choose)
+    # An `overload` would compile a function for each operation and each pair of types.
+    extending.type_callable(operation)(lambda _: lambda left, right: left if isinstance(left, _Row) else None)
+    for kind in (_Row, types.Number, types.Boolean):
+        extending.lower_builtin(operation, _Row, kind)(code)
 
 
 for _name, _instruction in {"add": "fadd", "sub": "fsub", "mul": "fmul", "truediv": "fdiv"}.items():
