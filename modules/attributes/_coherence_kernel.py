@@ -1,114 +1,97 @@
-"""Semblance of neighbouring traces, at the best of some dips.
+"""Semblance of neighbouring traces, at the best of some dips, for sixteen traces at once.
 
-Each sum is direct and in a fixed order. A running sum would keep the round-off of a loud event through the quiet
-that follows, and another order would change the last bits, which stored histories must replay.
+A running sum would keep the round-off of a loud event through the quiet that follows. So the samples are taken in runs
+as long as the window, and the sum over a window is that over the end of one run plus that over the start of the next.
+
+`_coherence_search.py` says how the tiles are laid out. They are flat here, which saves a multiplication at each load,
+so every place and length counts LANES to a sample.
 """
 
 from typing import Any
 
 import numpy as np
 
-from seisflow.authoring import Integers, Samples, kernel
+from seisflow.authoring import Floats, Integers, Samples, kernel
 
-from .._numerics._lanes import LANES, if_less, load_run, store_run
+from .._numerics._lanes import LANES, double, if_less, load_run, single, store_run
+from .._numerics._sizes import REACH
 
 _SILENT = 1e-15  # of the peak; the square of anything much less would underflow
-_RUN = 4 * LANES  # samples summed at once, which keeps the processor's adders busy
-_STRETCH = 384  # samples that try all the dips before the next ones do, so that they stay in the cache
 
 
 @kernel(forceinline=True)
-def _run(values: Samples, t: int) -> tuple[Any, Any, Any, Any]:
-    a, b = load_run(values, t), load_run(values, t + LANES)
-    return a, b, load_run(values, t + 2 * LANES), load_run(values, t + 3 * LANES)
-
-
-@kernel(forceinline=True)
-def _put(values: Samples, t: int, a: Any, b: Any, c: Any, d: Any) -> None:
-    store_run(values, t, a)
-    store_run(values, t + LANES, b)
-    store_run(values, t + 2 * LANES, c)
-    store_run(values, t + 3 * LANES, d)
-
-
-@kernel(forceinline=True)
-def _sums(values: Samples, starts: Integers, first: int, count: int, t: int) -> tuple[Any, Any, Any, Any]:
-    """Σ values[start + t] over `count` of the starts, for a run of times from t on."""
-    a, b, c, d = _run(values, starts[first] + t)
-    for k in range(first + 1, first + count):
-        e, f, g, h = _run(values, starts[k] + t)
-        a, b, c, d = a + e, b + f, c + g, d + h
-    return a, b, c, d
-
-
-@kernel(forceinline=True)
-def _better(best: Any, above: Any, below: Any) -> Any:
-    # The cap keeps the compiler from fusing the product in `below` with the sum, which would round otherwise.
-    new = above / (if_less(below, 1e38, below, 1e38) + 1e-37)
-    return if_less(new, best, best, new)
+def _sum(tile: Samples, starts: Integers, a: int, b: int, c: int, t: int) -> Any:
+    """Σ tile[start + t], over an odd number of starts. The first three are given again, to stay in registers."""
+    total = load_run(tile, a + t) + load_run(tile, b + t) + load_run(tile, c + t)
+    for k in range(3, len(starts), 2):
+        total += load_run(tile, starts[np.uint64(k)] + t) + load_run(tile, starts[np.uint64(k + 1)] + t)
+    return total
 
 
 @kernel
-def _prepare(source: Samples, scale: float, window: Integers, trace: Samples, squares: Samples, sums: Samples) -> None:
-    """A trace scaled, and its energy in the window that starts at each sample."""
-    for t in range(len(source)):
-        value = source[t] * scale
-        trace[t] = value if abs(value) > _SILENT else 0.0
-    for t in range(len(source)):
-        squares[t] = trace[t] * trace[t]
-    for t in range(0, len(source), _RUN):
-        a, b, c, d = _sums(squares, window, 0, len(window), t)
-        _put(sums, t, a, b, c, d)
-
-
-@kernel
-def _try_dips(
-    scaled: Samples, energies: Samples, starts: Integers, count: int, window: Integers, squares: Samples, best: Samples
+def prepare(
+    padded: Samples, rows: Integers, first: int, scales: Floats, taps: Samples, window: int, tiles: tuple[Samples, ...]
 ) -> None:
-    """Raise `best` to the semblance at any dip that beats it. Each dip has `count` starts, one for each trace."""
-    for first in range(0, len(best), _STRETCH):
-        stop = min(first + _STRETCH, len(best))
-        for dip in range(0, len(starts), count):
-            for t in range(first, stop + len(window) - 1, _RUN):
-                a, b, c, d = _sums(scaled, starts, dip, count, t)
-                _put(squares, t - first, a * a, b * b, c * c, d * d)
-            for t in range(first, stop, _RUN):
-                a, b, c, d = _sums(squares, window, 0, len(window), t - first)
-                e, f, g, h = _sums(energies, starts, dip, count, t)
-                i, j, k, m = _run(best, t)
-                i, j = _better(i, a, e * count), _better(j, b, f * count)
-                _put(best, t, i, j, _better(k, c, g * count), _better(m, d, h * count))
+    """Two slots for each column of `rows`: its traces from sample `first` on, scaled, and then half a sample on."""
+    values, energies, squares, traces = tiles
+    room = len(squares)
+    for k in range(rows.shape[1]):
+        for lane in range(LANES):
+            row = np.uint64(rows[lane, k] % len(padded))
+            for t in range(len(traces) // LANES):
+                traces[np.uint64(t * LANES + lane)] = padded[row, np.uint64(first + t)]
+        for t in range(0, len(traces), LANES):
+            store_run(traces, t, double(load_run(traces, t)) * load_run(scales, 0))
+        for slot in range(2 * k, 2 * k + 2):
+            for t in range(0, room, LANES):
+                value = load_run(traces, t + (REACH - 1) * LANES)
+                if slot % 2:
+                    value, last = single(0), t + (2 * REACH - 1) * LANES
+                    for tap in range(REACH):
+                        value += (load_run(traces, t + tap * LANES) + load_run(traces, last - tap * LANES)) * taps[tap]
+                value = if_less(value, -_SILENT, value, if_less(single(_SILENT), value, value, 0.0))
+                store_run(values, slot * room + t, value)
+                store_run(squares, t, value * value)
+            for run in range(0, room - window, window):
+                end, start, to = single(0), single(0), slot * room + run
+                for t in range(window - LANES, -1, -LANES):
+                    end += load_run(squares, run + t)
+                    store_run(energies, to + t, end)
+                for t in range(0, window, LANES):
+                    store_run(energies, to + t, load_run(energies, to + t) + start)
+                    start += load_run(squares, run + window + t)
 
 
 @kernel
-def best_semblance(
-    halves: Samples, peaks: Samples, neighbours: Integers, lags: Integers, half: int, out: Samples
+def try_dips(
+    parts: Integers, bounds: Integers, dips: Integers, window: int, tiles: tuple[Samples, ...], best: Samples
 ) -> None:
-    """`halves[0]` are the traces and `halves[1]` the same half a sample on, both padded alike at each end.
-
-    `peaks` are their largest sizes. `neighbours[n]` are the rows that output n compares, or −1.
-    `lags[d, k]` is how many half samples later neighbour k is at dip d.
-    """
-    length, padded, width = out.shape[1], halves.shape[2], neighbours.shape[1]
-    margin, room = (padded - length) // 2 - half, padded + 2 * half + 2 * _RUN
-    scaled, energies = np.zeros(2 * width * room, np.float32), np.zeros(2 * width * room, np.float32)
-    squares, best = np.zeros(room, np.float32), np.zeros(room, np.float32)
-    window, starts = np.arange(2 * half + 1), np.empty(lags.size, np.int64)
-    for n in range(len(neighbours)):
-        count, peak = 0, 0.0
-        for dip in range(len(lags)):
-            for k in range(width):
-                if neighbours[n, k] >= 0:
-                    starts[count] = (2 * k + (lags[dip, k] & 1)) * room + margin + (lags[dip, k] >> 1)
-                    count, peak = count + 1, max(peak, peaks[neighbours[n, k]])
-        if count < 2 * len(lags) or neighbours[n, width // 2] < 0:
-            out[n] = 0
-            continue
-        for slot in range(2 * width):
-            row, start = neighbours[n, slot // 2], slot * room
-            if row >= 0:
-                _prepare(halves[slot % 2, row], 1 / peak, window, scaled[start:], squares, energies[start:])
-        best[:] = 0
-        _try_dips(scaled, energies, starts[:count], count // len(lags), window, squares, best[:length])
-        for t in range(length):
-            out[n, t] = min(best[t], np.float32(1))
+    """Raise `best` to the energy of the stack over that of the traces, at any dip that beats it."""
+    values, energies, squares, _ = tiles
+    for group in range(len(dips)):
+        for part in range(bounds[group], bounds[group + 1]):
+            to, spread, starts = parts[part, 0], parts[part, 1], parts[part, 2:]
+            a, b, c = starts[0], starts[1], starts[2]
+            for t in range(0, len(best) + window + spread, LANES):
+                store_run(values, to + t, _sum(values, starts, a, b, c, t))
+            for t in range(0, len(best) + spread, LANES):
+                store_run(energies, to + t, _sum(energies, starts, a, b, c, t))
+        for dip in range(dips.shape[1]):
+            starts = dips[group, dip]
+            a, b, c = starts[0], starts[1], starts[2]
+            for t in range(0, window, LANES):
+                stack = _sum(values, starts, a, b, c, t)
+                store_run(squares, t, stack * stack)
+            for run in range(0, len(best), window):
+                end = start = single(0)
+                for t in range(window - LANES, -1, -LANES):
+                    end += load_run(squares, t)
+                    store_run(squares, t, end)
+                for t in range(run, run + window, LANES):
+                    new = (load_run(squares, t - run) + start) / (_sum(energies, starts, a, b, c, t) + 1e-37)
+                    old = load_run(best, t) + 0.0  # or the compiler makes a masked store, which is slow on AMD's
+                    store_run(best, t, if_less(old, new, new, old))
+                    stack = _sum(values, starts, a, b, c, t + window)
+                    square = stack * stack
+                    store_run(squares, t - run, square)
+                    start += square

@@ -20,7 +20,8 @@ from seisflow.authoring import (
 )
 
 from .._numerics.frames import along
-from .._numerics.sinc import interpolate, shift
+from .._numerics.sinc import interpolate
+from ._coherence_search import searched
 from ._neighbours import Surroundings, each_surroundings, find_layout
 from ._surface import Search, check_search
 
@@ -45,7 +46,7 @@ class Coherence(Module):
 
     Dead and all-zero traces are left out. The result is 0 on those, on a trace with no neighbour, and where
     the window is silent. Pure noise gives somewhat more than 1/N. Anything that mixes traces raises coherence
-    whether or not there is signal. In a volume the cost of a search grows as `max_dip`² · `reach`⁴.
+    whether or not there is signal. In a volume the cost of a search grows about as `max_dip`² · `reach`³.
 
     The method is that of Marfurt, Kirlin, Farmer and Bahorich. They use the analytic trace and this module uses the
     real trace, so keep `window` at least a period long.
@@ -79,7 +80,7 @@ class Coherence(Module):
             search, wider = Search.of(step, None, self.max_dip), reach + _STEERING_REACH
             result = each_surroundings(data, layout, wider, lambda around: _steered(around, reach, half, search))
         else:
-            result = each_surroundings(data, layout, reach, lambda around: _searched(around, half, steps))
+            result = each_surroundings(data, layout, reach, lambda around: searched(around, half, steps))
         return with_attrs(result, quantity={"name": "Coherence", "unit": "", "range": [0, 1]})
 
     def _in_samples(self, dt: float, n_samples: int) -> tuple[int, int]:
@@ -92,23 +93,6 @@ class Coherence(Module):
         if self.steering == "search" and not 0 <= dip <= MAX_DIP:
             raise InputError(f"max_dip is {dip:g} samples a trace; it must be from 0 to {MAX_DIP}", "max_dip")
         return math.floor(window / 2 + 1e-9), math.ceil(2 * self.reach * dip - 1e-9)
-
-
-def _searched(around: Surroundings, half: int, steps: int) -> Samples:
-    from ._coherence_kernel import best_semblance
-
-    samples, neighbours = around.samples, around.neighbours
-    rows, columns = (np.arange(size) - size // 2 for size in neighbours.shape[1:])
-    dips = np.arange(-steps, steps + 1) / columns[-1]
-    lags = np.array(
-        [np.rint(p * rows[:, None] + q * columns).ravel() for p in (dips if len(rows) > 1 else [0]) for q in dips],
-        np.int64,
-    )
-    padded = np.pad(samples, ((0, 0), (half + steps + 1,) * 2))
-    halves, peaks = np.stack([padded, shift(padded, -0.5)]), np.abs(samples).max(axis=1)
-    out = np.empty((len(neighbours), samples.shape[1]), np.float32)
-    best_semblance(halves, peaks, neighbours.reshape(len(out), -1), lags, half, out)
-    return out
 
 
 def _steered(around: Surroundings, reach: int, half: int, search: Search) -> Samples:

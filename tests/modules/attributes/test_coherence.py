@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from layers import INSIDE, draped
+from numpy.lib.stride_tricks import sliding_window_view
 
 from seisflow.authoring import InputError
 from seisflow.modules import coherence
@@ -64,21 +65,35 @@ def test_bad_input_is_refused(process, count, params, words):
         process("coherence", noise(count, 50), **params)
 
 
-@pytest.mark.parametrize("length", [30, 64, 400, 769])
-def test_the_search_has_the_bits_of_plain_sums_in_order(length):
-    """Stored histories replay only if the bits stay."""
-    line, half = noise(3, length), 5
-    padded, scale = np.pad(line, ((0, 0), (half + 5,) * 2)), 1 / np.float64(np.abs(line).max())
-    halves = np.float32(np.stack([padded, shift(padded, -0.5)]).astype(float) * scale)
-
-    def windowed(values):
-        return sum(values[lag : lag + length] for lag in range(2 * half + 1))
-
-    best = np.zeros(length, np.float32)
-    for dip in range(-4, 5):
-        moved = [halves[lag % 2, k, 5 + lag // 2 :][: length + 2 * half] for k, lag in enumerate((-dip, 0, dip))]
-        best = np.maximum(best, windowed(sum(moved) ** 2) / (3 * sum(windowed(trace**2) for trace in moved)))
-    assert np.array_equal(coherence(line, DT)[1], np.minimum(best, 1))
+@pytest.mark.parametrize(
+    ("shape", "reach", "half", "scale"),
+    [
+        ((1, 5, 769), 1, 5, 1),
+        ((1, 19, 64), 2, 1, 1e-25),
+        ((3, 6, 300), 1, 5, 1e25),
+        ((4, 5, 30), 2, 15, 1),
+        ((4, 4, 20), 3, 2, 1),
+    ],
+)
+def test_the_search_is_the_literal_one_even_after_a_loud_event(shape, reach, half, scale):
+    n, steps = shape[2], 4 * reach
+    traces = np.float32(scale * noise(shape[0] * shape[1], n))
+    traces[:, 3:5] *= 1e8
+    traces[1] = 0
+    padded = np.pad(traces, ((0, 0), (half + steps,) * 2))
+    halves = np.stack([padded, shift(padded, -0.5)]).astype(float)
+    result = coherence(traces.reshape(shape).squeeze(), DT, window=2 * half * DT, reach=reach).reshape(-1, n)
+    i, x = np.indices(shape[:2]).reshape(2, -1)
+    p, q = (dips.reshape(-1, 1) / reach for dips in np.mgrid[-steps : steps + 1, -steps : steps + 1])
+    for centre in (0, len(traces) // 2 + 1, len(traces) - 1):
+        near = np.flatnonzero((abs(i - i[centre]) <= reach) & (abs(x - x[centre]) <= reach) & traces.any(axis=1))
+        lags = np.rint(p * (i[near] - i[centre]) + q * (x[near] - x[centre])).astype(int)
+        moved = sliding_window_view(halves, n + 2 * half, axis=2)[lags % 2, near, steps + lags // 2]
+        above, below = (
+            sliding_window_view(squares, 2 * half + 1, axis=1).sum(axis=2)
+            for squares in (moved.sum(axis=1) ** 2, len(near) * (moved**2).sum(axis=1))
+        )
+        np.testing.assert_allclose(result[centre], (above / below).max(axis=0) * (len(near) > 1), rtol=1e-5)
 
 
 @pytest.mark.parametrize("scale", [1e-20, 1e20])
