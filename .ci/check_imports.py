@@ -9,7 +9,7 @@ from pathlib import Path
 
 # Each layer of the engine imports only itself and those before it.
 LAYERS = [
-    "errors text scratch pipes lookups code jit",
+    "errors text scratch pipes lookups passes imports code jit",
     "data",
     "declaration",
     "formats",

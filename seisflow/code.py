@@ -19,7 +19,7 @@ from typing import Any
 
 import xxhash
 
-from . import lookups
+from . import imports, lookups
 
 loaded_by: dict[Path, set[Path]] = {}
 """The files of code that each of the user's files was seen to load."""
@@ -101,7 +101,7 @@ def _notice(event: str, arguments: tuple[Any, ...]) -> None:
         return
     frame: FrameType | None = sys._getframe(1)
     importing = "importlib" in sys._getframe(1).f_code.co_filename
-    while frame and _is_library(frame):
+    while frame and (_is_library(frame) or frame.f_globals is vars(imports)):
         frame = frame.f_back
     if frame is None or is_own(str(frame.f_globals.get("__name__"))):
         return

@@ -1,11 +1,10 @@
 """The `write` module."""
 
-from copy import copy
 from typing import Literal
 
 from pydantic import field_validator
 
-from seisflow.authoring import InputError, Module, Outline, OutputFile, Step, param
+from seisflow.authoring import InputError, Module, Outline, OutputFile, Step, param, with_attrs
 from seisflow.formats import compressed, rsf, rsf_axes, streams
 from seisflow.formats.domain import as_seismic, seismic_axes, setting_for
 from seisflow.formats.npy import npy_encoder
@@ -95,7 +94,7 @@ class Write(Module):
         if kind in ("segy", "su"):
             data = as_seismic(data)
         if self.summary:
-            data = copy(data)
+            data = with_attrs(data)
             data.meta = with_summary(data.meta, step.processing(), step.warn)
         if kind == "hdf5":
             step.export(data, self.path)

@@ -25,7 +25,7 @@ def command(flow: Path | None, store: Path | None, unused: bool, settings: tuple
     """
     from ..store import DEFAULT_NAME
     from ..store.cleaning import clean, forget_missing, results_among
-    from ..store.keys import recipes
+    from ..store.keys import code_digests, recipes
     from ..store.outputs import ledger
     from ..store.store import NO_LOCKS, Store
 
@@ -39,7 +39,8 @@ def command(flow: Path | None, store: Path | None, unused: bool, settings: tuple
         read |= {file.stem: f"{flow} reads it" for file in results_among(_files_in(flow, settings))}
     if flow and unused:
         plan = options.planned(flow, settings)
-        made = recipes(list(plan.nodes.values()), Store(held.root, read_only=True), plan.flow.folder)
+        nodes, seen = list(plan.nodes.values()), Store(held.root, read_only=True)
+        made = recipes(nodes, seen, plan.flow.folder, code_digests(nodes), seen.digest)
         keep = {recipe.key for recipe in made.values()}
     if not held.root.is_dir():
         click.echo(f"there is no store at {short(held.root)}")

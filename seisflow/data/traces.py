@@ -2,16 +2,20 @@
 
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ..passes import over
+from ..passes import spans as spans
 from .axes import Axes, Integers, Meta, Samples
 from .headers import Headers
 from .kinds import are_mixed, count_codes, marked
+
+T = TypeVar("T")
 
 BLOCK_BYTES = 2 << 20
 HEADER_CHUNK = 1 << 14
@@ -90,11 +94,11 @@ class Traces(ABC):
 
     def column(self, name: str, scaled: bool = False) -> NDArray[Any]:
         """One header of every trace. It costs 8 bytes a trace; prefer `header_chunks` on field data."""
-        return np.concatenate([chunk.scaled(name) if scaled else chunk[name] for chunk in self.header_chunks()])
+        return np.concatenate([*over_headers(self, lambda chunk, _: chunk.scaled(name) if scaled else chunk[name])])
 
     def code_counts(self) -> Mapping[int, int]:
         """How many traces have each identification code. A format that can tell without a pass says so here."""
-        return sum((Counter(count_codes(headers["trid"])) for headers in self.header_chunks()), Counter[int]())
+        return sum(over_headers(self, lambda headers, _: Counter(count_codes(headers["trid"]))), Counter[int]())
 
     def block_traces(self) -> int:
         """How many traces are best read at once."""
@@ -149,8 +153,9 @@ class InMemory(Traces):
         return self._block.rows(indices)
 
 
-def spans(count: int, size: int) -> list[tuple[int, int]]:
-    return [(start, min(start + size, count)) for start in range(0, count, size)]
+def over_headers(data: Traces, function: Callable[[Headers, int], T]) -> Iterator[T]:
+    """A pass over all headers: `function` of each chunk and of its first index."""
+    return over(lambda start, stop: function(data.read_headers(start, stop), start), spans(len(data), HEADER_CHUNK))
 
 
 def consecutive_runs(indices: Integers) -> tuple[list[tuple[int, int]], Integers | None]:

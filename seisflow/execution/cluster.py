@@ -14,8 +14,9 @@ from typing import Any, TypeVar
 from ..code import loaded_by
 from ..errors import InputError, SeisflowError
 from ..flow.plan import Plan
+from ..passes import Span
 from . import worker
-from .pool import Span, WorkerLost
+from .pool import WorkerLost
 
 T = TypeVar("T")
 

@@ -4,11 +4,11 @@ import json
 import os
 import weakref
 from collections.abc import Callable, Collection, Iterator, Mapping
-from contextlib import suppress
-from dataclasses import dataclass, replace
+from contextlib import closing, suppress
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, Protocol, TypeVar
 
 from ..data.traces import BLOCK_BYTES, Block, Traces, spans
 from ..declaration.calling import on_one_axis
@@ -18,6 +18,7 @@ from ..errors import SeisflowError
 from ..flow.steps import Node
 from ..store.files import PARTIAL, save_checked
 from ..store.store import Written
+from .filling import Filling, Hdf5Filling, RecordsFilling
 from .forecast import existing_folder
 from .guarded import Guarded
 from .streaming import Streamer
@@ -50,6 +51,18 @@ class Workspace:
         return self.folder / f"{partial.name}.journal"
 
 
+class Passes(Protocol):
+    """The chain that a step is in."""
+
+    streamer: Streamer
+
+    def flush(self) -> None:
+        """Store the steps before it."""
+
+    def fill(self, filling: Filling, release: bool) -> None:
+        """With `release`, the step will not read its inputs again."""
+
+
 @dataclass
 class RunningStep(Step):
     """`shared` are the needed steps that later ones need too. `fits` says if a scratch file of some size would."""
@@ -57,11 +70,12 @@ class RunningStep(Step):
     node: Node
     results: Mapping[str, Traces]
     shared: Collection[str]
-    streamer: Streamer
+    chain: Passes
     workspace: Workspace
     scratch: Callable[[], Path]
     fits: Callable[[Path, int], bool]
     on_warning: Callable[[str], None]
+    say: Callable[[str], None]
     history: Callable[["RunningStep", Mapping[str, str]], Any]
 
     def __post_init__(self) -> None:
@@ -82,7 +96,7 @@ class RunningStep(Step):
         if self.fits(self.scratch(), 4 * len(data) * data.axes.n_samples):
             data.settle(self._held(data))
         else:
-            self.streamer.say(f"there is no room to hold the traces of '{name}', so some are computed again")
+            self.say(f"there is no room to hold the traces of '{name}', so some are computed again")
 
     def before_pass(self, view: Traces | None, again: bool = False) -> None:
         """Hold each input with `keep: false` that would otherwise be computed more than once.
@@ -123,14 +137,16 @@ class RunningStep(Step):
         if self.streamed and 4 * len(data) > min(map(len, self.streamed.values())):  # it is no mere sample
             self.before_pass(None, again=self.node.module.makes == "traces" or self.scans > 0)
             self.scans += 1
+        self.chain.flush()
         size = max(1, BLOCK_BYTES // (4 * data.axes.n_samples + 240))
-        return self.streamer.each(
+        return self.chain.streamer.each(
             lambda start, stop: function(data.read(start, stop)), spans(len(data), size), len(data)
         )
 
     def tasks(self, function: Callable[[int], T], count: int) -> Iterator[T]:
         self.before_pass(None, again=True)
-        return self.streamer.each(lambda number, _: function(number), spans(count, 1), count)
+        self.chain.flush()
+        return self.chain.streamer.each(lambda number, _: function(number), spans(count, 1), count)
 
     def hold(self, data: Traces) -> Traces:
         self.before_pass(data)
@@ -140,8 +156,8 @@ class RunningStep(Step):
         from ..formats.hdf5 import Stored
 
         path = self.scratch()
-        # The step may read its inputs again after this pass, so their cached pages stay.
-        replace(self.streamer, release=lambda: None).to_hdf5(data, path, path.with_suffix(".journal"))
+        with closing(Hdf5Filling(data, path, path.with_suffix(".journal"))) as filling:
+            self.chain.fill(filling, release=False)
         held = Stored(path)
         weakref.finalize(held, _discard, path)
         return held
@@ -157,9 +173,13 @@ class RunningStep(Step):
         path = Path(f"{self.output(file)}{UNFINISHED}")
         journal = self.workspace.journal(path)
         if encoder:
-            self.exported[file] = self.streamer.to_records(data, path, journal, encoder)
+            with closing(RecordsFilling(data, path, journal, encoder)) as records:
+                self.chain.fill(records, release=True)
+                self.exported[file] = records.finish()
         else:
-            self.exported[file] = self.streamer.to_hdf5(data, path, journal, lambda made: self.history(self, made))
+            with closing(Hdf5Filling(data, path, journal)) as filling:
+                self.chain.fill(filling, release=True)
+                self.exported[file] = filling.finish(lambda made: self.history(self, made))
 
 
 def _same(one: Any, other: Any) -> bool:

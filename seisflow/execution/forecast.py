@@ -11,9 +11,13 @@ from ..code import is_own
 from ..declaration.module import values_of
 from ..declaration.references import OutputFile
 from ..errors import InputError
+from ..flow.steps import Node
 from ..formats.opening import SUFFIXES
 from ..store.cleaning import trim
 from .status import Status
+
+LARGE = 64 << 20
+"""Bytes. A pass over more keeps all the threads busy, and an operator may need its full share of memory."""
 
 _UNITS = {"TB": 1e12, "GB": 1e9, "MB": 1e6, "kB": 1e3}
 
@@ -35,12 +39,26 @@ def existing_folder(path: Path) -> Path:
     return next(parent for parent in Path(os.path.realpath(path)).parents if parent.exists())
 
 
+def trace_files(node: Node) -> list[Path]:
+    """The files of traces that a step writes, if that is all it does."""
+    files = values_of(node.module, OutputFile) if node.module.makes == "nothing" else ()
+    return [file.path for file in files if file.path.suffix.lower() in SUFFIXES]
+
+
 class Forecast:
     """`limit` is the most bytes of results that the store should hold."""
 
     def __init__(self, status: Status, limit: int | None) -> None:
         self.status, self.store, self.limit = status, status.store, limit
         self.known = {name: count for name in status.keys if (count := status.record(name).get("count"))}
+        self.begun: set[str] = set()
+
+    def is_large(self, node: Node) -> bool:
+        """Whether a step's sources, inputs or result are, as far as is known."""
+        axes, counts = self.status.plan.axes, dict(self.known)
+        sizes = [4 * axes[name].n_samples * counts.get(name, 0) for name in (node.name, *node.needs) if name in axes]
+        signatures = (self.status.signatures[file.path] for file in node.module.sources())
+        return max([*sizes, sum(signed[0] for signed in signatures if signed)]) >= LARGE
 
     def counts(self) -> dict[str, int]:
         """How many traces steps make, as far as that follows from those known. A dry run guesses a source's."""
@@ -57,22 +75,21 @@ class Forecast:
     def sizes(self) -> dict[Path, int]:
         """The least size of each file of traces that is still to be written."""
         status, counts, sizes = self.status, self.counts(), {}
-        for node in (status.plan.nodes[name] for name in status.due if counts.get(name)):
-            if any(self.store.work(status.keys[node.name]).glob("*.journal")):
-                continue  # it is resumed, and already has its room
+        for node in (status.plan.nodes[name] for name in list(status.due) if counts.get(name)):
+            if node.name in self.begun or any(self.store.work(status.keys[node.name]).glob("*.journal")):
+                continue  # it already has its room
             count, length = (
                 counts[node.name],
                 (status.plan.axes.get(node.name) or status.plan.axes[node.inputs[0]]).n_samples,
             )
             if status.is_kept(node):
                 sizes[status.result(node.name)] = count * (4 * length + 240)
-            for file in values_of(node.module, OutputFile) if node.module.makes == "nothing" else ():
-                sizes |= {file.path: count * 4 * length} if file.path.suffix.lower() in SUFFIXES else {}
+            sizes |= dict.fromkeys(trace_files(node), count * 4 * length)
         return sizes
 
     def learn(self, name: str, count: int) -> None:
-        if count != self.counts().get(name):
-            self.known[name] = count
+        expected, self.known[name] = self.counts().get(name), count
+        if count != expected:
             self.make_room()
 
     def make_room(self) -> int:
@@ -80,7 +97,7 @@ class Forecast:
         sizes, excess = self.sizes(), 0
         if self.limit is not None:
             allowed = self.limit - sum(size for path, size in sizes.items() if path.is_relative_to(self.store.root))
-            excess = max(0, trim(self.store, allowed, self.status.keys.values()) - allowed)
+            excess = max(0, trim(self.store, allowed, list(self.status.keys.values())) - allowed)
         for text in (text for text, fits in _disks(sizes) if not fits):
             raise OSError(errno.ENOSPC, f"this run needs {text}")
         return excess

@@ -31,6 +31,11 @@ def blaming(place: Place) -> Iterator[None]:
         raise
 
 
+def work_of(view: Traces, numbers: range | Integers) -> int:
+    """How many traces must be worked on to get some of a view's."""
+    return len(numbers) + view.overhead() * (1 + int(np.count_nonzero(np.diff(numbers) != 1)))
+
+
 class Guarded(Following):
     """A module's view, which answers for its own errors and non-finite samples even inside a later step."""
 
@@ -55,7 +60,7 @@ class Guarded(Following):
 
     def _samples(self, read: Callable[[], Block], numbers: range | Integers) -> Block:
         if self._action and threading.get_ident() == self._thread:
-            self._work += len(numbers) + self.overhead() * (1 + int(np.count_nonzero(np.diff(numbers) != 1)))
+            self._work += work_of(self, numbers)
             if self._work > SAMPLED * len(self):
                 self._action()
         with blaming(self.place):

@@ -5,12 +5,12 @@ virtual machine, a fault in the host. The price is that the next run reads that 
 """
 
 import os
-from contextlib import suppress
 from pathlib import Path
 
 from ..data.axes import Integers
 from ..data.traces import Block
 from ..formats.hdf5 import Stored
+from .filling import Filling
 
 LARGE = 0.1
 """The share of memory from which a file is worth releasing. Linux starts writing to disk at about the same."""
@@ -20,6 +20,12 @@ def is_large(path: Path) -> bool:
     if not hasattr(os, "posix_fadvise"):
         return False
     return path.stat().st_size > LARGE * os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+
+
+def release_behind(filling: Filling) -> None:
+    """Of a result whose only reader is in the pass that writes it. This also starts the disk on it early."""
+    if is_large(filling.path):
+        filling.target.file.forget(*filling.finished_bytes())
 
 
 class LastUse(Stored):
@@ -42,8 +48,5 @@ class LastUse(Stored):
     def release(self) -> None:
         """Release the samples before all that were read since the last call, which spares halos and sorts."""
         lowest, self._lowest = self._lowest, None
-        if lowest:
-            # From the start each time: a page that was still waiting for the disk could not go earlier.
-            with suppress(OSError):
-                length = 4 * self.axes.n_samples * lowest
-                os.posix_fadvise(self.file.descriptor, self.layout.traces, length, os.POSIX_FADV_DONTNEED)
+        # From the start each time: a page that was still waiting for the disk could not go earlier.
+        self.file.forget(self.layout.traces, 4 * self.axes.n_samples * (lowest or 0))

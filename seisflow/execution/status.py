@@ -11,8 +11,10 @@ from ..declaration.references import OutputFile
 from ..declaration.registry import module_files
 from ..flow.plan import SIDECAR, Plan
 from ..flow.steps import Node
-from ..store.keys import Recipe, loaded_code, recipes
+from ..store.keys import Recipe, code_digests, loaded_code, recipes
+from ..store.signatures import signature
 from ..store.store import Store
+from ..store.unread import Unread
 
 
 class Status:
@@ -22,12 +24,44 @@ class Status:
         self.plan, self.store, self.force = plan, store, force
         self.targets = set(plan.targets(steps))
         self.nodes, self.flow = plan.upstream(self.targets), plan.flow.file or plan.flow.folder
-        self.recipes = recipes(self.nodes, store, plan.flow.folder)
-        self.keys = {name: recipe.key for name, recipe in self.recipes.items()}
+        self.signatures = {file.path: signature(file.path) for node in self.nodes for file in node.module.sources()}
+        self.recipes: dict[str, Recipe] = {}
+        self.keys: dict[str, str] = {}
+        self.unread: Unread | None = None
         kinds = {type(node.module) for node in self.nodes}
         self.code = {kind: module_files(kind) for kind in kinds if not is_own(kind.__module__)}
         self.earlier: dict[str, Any] = store.load("flows", self.flow) or {}
         self.due: dict[str, str] = {}
+
+    def find_keys(self) -> None:
+        """Those that depend on an `unread` source are provisional, until `read_source`."""
+        self.unread = unread = Unread.among(self.nodes, self.store)
+        self._code = code_digests(self.nodes)
+        self._digests = {
+            path: unread.stand_in if unread and path == unread.path else self.store.digest(path)
+            for path in self.signatures
+        }
+        self._make_keys()
+
+    def read_source(self) -> None:
+        if unread := self.unread:
+            self._digests[unread.path] = unread.finish()
+            self._make_keys()
+            self.unread = None
+
+    def _make_keys(self) -> None:
+        found = recipes(self.nodes, self.store, self.plan.flow.folder, self._code, self._digests.__getitem__)
+        self.recipes |= found
+        self.keys |= {name: recipe.key for name, recipe in found.items()}
+
+    def streams(self, node: Node) -> set[str]:
+        """The steps that are not stored, and so are computed when this one reads its inputs."""
+        found, waiting = set(), list(node.needs)
+        while waiting:
+            if (name := waiting.pop()) not in found and not self.is_kept(self.plan.nodes[name]):
+                found.add(name)
+                waiting += self.plan.nodes[name].needs
+        return found
 
     def record(self, name: str) -> dict[str, Any]:
         return self.store.load("records", self.keys[name]) or {}

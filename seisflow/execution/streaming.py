@@ -1,195 +1,212 @@
-"""Pulling a data set, block by block, into a file. An interrupted file resumes from its finished blocks."""
+"""One pass, which carries each block through a chain of steps while it is in the cache and writes each step's file."""
 
-import json
 import os
-from collections.abc import Callable, Generator, Mapping, Sequence
+import socket
+import time
+from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
+from functools import partial
 from itertools import accumulate, pairwise
-from pathlib import Path
-from typing import Any, TypeVar
+from typing import NamedTuple, TypeVar
 
-import xxhash
+import numpy as np
 from numpy.typing import NDArray
 
+from ..data.axes import Integers
 from ..data.traces import Block, Traces, consecutive_runs
-from ..declaration.step import Encoder
 from ..errors import InputError, SeisflowError
-from ..formats.raw import RawFile, as_bytes
-from ..store.digests import PAGE, digest_of, file_digest, piece_digests, run_digest, whole_pages
-from ..store.store import Written
-from .pool import Pool, Span, Threads
+from ..passes import Span
+from ..store.signatures import boot
+from ..store.unread import Unread
+from .filling import Filling, Target, check_of
+from .pending import Pending, Place
+from .pool import Pool, Threads
 
 T = TypeVar("T")
 
-Extents = list[tuple[int, int, int, str]]
-"""The run, offset, length and piece digests of each part of a block as it was written."""
+
+class Link(NamedTuple):
+    """A file that a pass fills. The next link reads it as `pending`. `say` speaks for its step."""
+
+    filling: Filling
+    pending: Pending | None
+    say: Callable[[str], None]
 
 
-@dataclass(frozen=True)
-class _Target:
-    """A file being filled. `runs` holds the span of the file that each part of a block falls in."""
-
-    file: RawFile
-    runs: Sequence[Span]
-    place: Callable[[int, Block], list[tuple[int, NDArray[Any]]]]
-
-    def put(self, start: int, block: Block) -> Extents:
-        extents = []
-        for run, (offset, array) in enumerate(self.place(start, block)):
-            view, (origin, end) = as_bytes(array), self.runs[run]
-            if offset + len(view) > end:
-                raise SeisflowError("a block is larger than the room that its data set declared")
-            extents.append((run, offset, len(view), b"".join(piece_digests(view, offset - origin)).hex()))
-            self.file.write(offset, view)
-        return extents
-
-    def holds(self, extents: Extents) -> bool:
-        return all(
-            b"".join(piece_digests(as_bytes(self.file.read(offset, length)), offset - self.runs[run][0])).hex()
-            == pieces
-            for run, offset, length, pieces in extents
-        )
+class LinkFailed(Exception):
+    """Its arguments are the link's number and the error."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
+class Cut:
+    """The blocks of a pass. Where they are bricks, a span stands for that part of `order`."""
+
+    spans: Sequence[Span]
+    order: Integers | None
+
+    @classmethod
+    def of(cls, chain: Sequence[Traces]) -> "Cut":
+        """The first says how, since the others follow it."""
+        forced, first = os.environ.get("SEISFLOW_BLOCK_TRACES"), chain[0]
+        if forced and not (forced.isdecimal() and int(forced) > 0):
+            raise InputError(f"SEISFLOW_BLOCK_TRACES must be a number of traces, not '{forced}'")
+        growth = max(data.axes.n_samples for data in chain) // first.axes.n_samples
+        size = int(forced) if forced else max(1, first.block_traces() // growth)
+        if bricks := first.bricks(size):
+            return cls(list(pairwise([0, *accumulate(map(len, bricks))])), np.concatenate(bricks))
+        return cls(first.blocks(size), None)
+
+
+def _place(order: Integers | None, start: int, stop: int) -> Place:
+    return (start, stop) if order is None else order[start:stop]
+
+
+def _pieces(place: Place) -> list[Span]:
+    return [place] if isinstance(place, tuple) else consecutive_runs(place)[0]
+
+
+def _read(data: Traces, place: Place) -> Block:
+    return data.read(*place) if isinstance(place, tuple) else data.read_at(place)
+
+
+def _machine() -> str:
+    return f"{socket.gethostname()} {boot()}"
+
+
+@dataclass(frozen=True, eq=False)
+class _Carrier:
+    """The task of a pass. For each link it has the view, its file, the next link's input and the file as traces.
+
+    `done[link, n]` says that the block which starts at `starts[n]` is in the link's file already.
+    """
+
+    links: Sequence[tuple[Traces, Target, Pending | None, Traces | None]]
+    order: Integers | None
+    starts: Integers
+    done: NDArray[np.bool_]
+
+    def __call__(self, start: int, stop: int) -> tuple[str, list[tuple[bytes | None, float]]]:
+        """Who did it, and for each link what `put` returned and the time taken."""
+        place, done = _place(self.order, start, stop), self.done[:, self.starts.searchsorted(start)].tolist()
+        pieces, results, carrying = _pieces(place), [], None
+        for number, (view, target, pending, stored) in enumerate(self.links):
+            began, block, digests = time.perf_counter(), None, None
+            try:
+                if not done[number]:
+                    digests = target.put(pieces, block := _read(view, place))
+                elif stored and not all(done[number + 1 : number + 2]):
+                    block = _read(stored, place)
+            except Exception as error:
+                raise LinkFailed(number, error) from error
+            finally:
+                if carrying:
+                    carrying.put_down()
+            if block and (carrying := pending) and number + 1 < len(self.links):
+                carrying.carry(place, block)
+            results.append((digests, time.perf_counter() - began))
+        return f"{_machine()} {os.getpid()}", results
+
+
+def _read_back(target: Target, order: Integers | None, home: str, start: int, stop: int) -> bytes:
+    """On a machine other than `home`, from the file server and not from this machine's memory."""
+    target, pieces = target.reopened(), _pieces(_place(order, start, stop))
+    for run in target.runs if _machine() != home else ():
+        first, end = run.position(pieces[0][0]), run.position(pieces[-1][1])
+        target.file.forget(run.start + first, end - first, wait=True)
+    return target.found(pieces)
+
+
+def _with_share(task: Callable[[int, int], T], share: Callable[[int, int], bytes], *span: int) -> tuple[T, bytes]:
+    return task(*span), share(*span)
+
+
+@dataclass
 class Streamer:
-    """Passes over data sets on behalf of one step. `release` is called now and then while a result is written."""
+    """Makes passes. One that is long enough also digests the source that is `unread`, as it goes by."""
 
     pool: Pool
     jobs: int
     progress: Callable[[int, int], None]
-    say: Callable[[str], None]
-    release: Callable[[], None] = lambda: None
+    unread: Unread | None = None
 
     def each(self, task: Callable[[int, int], T], spans: Sequence[Span], total: int) -> Generator[T, None, None]:
         done = total - sum(stop - start for start, stop in spans)
         self.progress(done, total)
-        with closing(self.pool.map(task, spans)) as results:
-            for (start, stop), result in zip(spans, results, strict=True):
+        shares = self.unread.shares(len(spans), total) if self.unread else None
+        results = self.pool.map(partial(_with_share, task, shares.read if shares else lambda *_: b""), spans)
+        with closing(results):
+            for (start, stop), (result, digests) in zip(spans, results, strict=True):
+                if self.unread and shares:
+                    self.unread.digest.learn(slice(*shares.pages(start, stop)), digests)
                 done += stop - start
                 self.progress(done, total)
                 yield result
 
-    def to_records(self, data: Traces, path: Path, journal: Path, encoder: Encoder) -> Written:
-        prefix, width = encoder.prefix, encoder.record_bytes
-        size = len(prefix) + width * len(data)
-        if not (resume := journal.exists() and path.exists() and path.stat().st_size == size):
-            path.write_bytes(b"")
-            os.truncate(path, size)
-        # Closed at once, and not when a traceback lets go of it: Windows deletes no file before that.
-        with closing(RawFile(path, writable=True)) as file:
-            file.write(0, memoryview(prefix))
-            offset = len(prefix)
-            target = _Target(file, [(0, size)], lambda start, block: [(offset + start * width, encoder.encode(block))])
-            return Written(path, self._fill(data, target, journal, resume)[0])
-
-    def to_hdf5(
-        self,
-        data: Traces,
-        path: Path,
-        journal: Path,
-        history: Callable[[Mapping[str, str]], Any] | None = None,
-    ) -> Written:
-        """`history` gets the digests of the traces and headers. Without it, the file is only for this run."""
-        from ..formats import hdf5
-
-        try:
-            stored = hdf5.Stored(path) if (resume := journal.exists() and path.exists()) else None
-        except InputError:
-            stored = None
-        if stored is None or (len(stored), stored.axes) != (len(data), data.axes):
-            hdf5.create(path, data)
-            stored, resume = hdf5.Stored(path), False
-        layout, count = stored.layout, len(data)
-        runs = [
-            (layout.traces, layout.traces + 4 * count * data.axes.n_samples),
-            (layout.raw, layout.raw + count * data.meta.header_bytes),
-            *((offset, offset + 8 * count) for offset in layout.extra.values()),
-        ]
-        with closing(stored.file), closing(RawFile(path, writable=True)) as file:
-            digests = self._fill(data, _Target(file, runs, layout.place), journal, resume)
-            if history is None:
-                return Written(path, "")
-            content = {"traces": digests[0], "headers": digest_of(digests[1:])}
-            journal.unlink()  # the library may leave the file's structure half changed
-            hdf5.finish(stored, history(content))
-        cuts = sorted({edge for run in runs for edge in run})
-        known = {start: digest for (start, _), digest in zip(runs, digests, strict=True)}
-        return Written(path, file_digest(path, cuts, known), cuts, content)
-
-    def _fill(self, data: Traces, target: _Target, journal: Path, resume: bool) -> list[str]:
-        """Write every block that is not there yet, and return the digest of each run."""
-        target.file.reserve()
-        size = _block_traces(data)
-        bricks = data.bricks(size)
-        # Bricks are known by their places in the order in which they are made, as blocks are by their traces.
-        spans = list(pairwise([0, *accumulate(map(len, bricks))])) if bricks else data.blocks(size)
-        scattered = {start: brick for (start, _), brick in zip(spans, bricks or (), strict=False)}
-        pages: list[dict[int, bytes]] = [{} for _ in target.runs]
-
-        def collect(extents: Extents) -> None:
-            for run, offset, length, text in extents:
-                if length >= PAGE:
-                    pieces = [bytes.fromhex(text[at : at + 32]) for at in range(0, len(text), 32)]
-                    pages[run] |= whole_pages(pieces, offset - target.runs[run][0], length)
-
-        def task(start: int, stop: int) -> Extents:
-            if not scattered:
-                return target.put(start, data.read(start, stop))
-            block, extents, row = data.read_at(scattered[start]), [], 0
-            for first, end in consecutive_runs(scattered[start])[0]:
-                extents += target.put(first, block.rows(slice(row, row := row + end - first)))
-            return extents
-
-        # The same span could stand for other traces if the earlier run was cut up otherwise.
-        cut = digest_of(xxhash.xxh3_64_hexdigest(brick.tobytes()) for brick in bricks or ())
-        earlier = _finished_blocks(journal, cut) if resume else {}
-        missing = []
-        for span in spans:
-            if span in earlier and target.holds(earlier[span]):
-                collect(earlier[span])
-            else:
-                missing.append(span)
-        if len(missing) < len(spans):
-            self.say(f"resuming: {len(spans) - len(missing)} of {len(spans)} blocks were finished earlier")
-        with (
-            open(journal, "a" if earlier else "w", buffering=1) as log,
-            closing(self.each(task, missing, len(data))) as written,
-        ):
-            log.write("\n")
-            finished = zip(missing, written, strict=True)
-            for count, (span, extents) in enumerate(finished, 1):
-                # Another host's writes are read back: a shared file system may have lost or hidden them.
-                if not isinstance(self.pool, Threads) and not _visible(target, extents):
-                    raise SeisflowError(f"what a worker wrote to {target.file.path} does not read back here")
-                collect(extents)
-                log.write(json.dumps([span, extents, digest_of([cut, json.dumps([span, extents])])]) + "\n")
+    def fill(self, links: Sequence[Link], release: Callable[[], None]) -> None:
+        """Write every block that is not there yet. `release` is called now and then. Raises `LinkFailed`."""
+        began, near = time.perf_counter(), isinstance(self.pool, Threads)
+        cut = Cut.of([link.filling.data for link in links])
+        done, checks = np.zeros((len(links), len(cut.spans)), bool), np.zeros((len(links), len(cut.spans)), np.uint64)
+        for number, link in enumerate(links):
+            try:
+                self._resume(link, cut, done[number], near)
+            except OSError as error:
+                raise LinkFailed(number, error) from error
+        carried = [(f.data, f.target, pending, getattr(f, "stored", None)) for f, pending, _ in links]
+        carrier = _Carrier(carried, cut.order, np.array([start for start, _ in cut.spans]), done)
+        missing, spent, firsts = np.flatnonzero(~done.all(axis=0)).tolist(), np.zeros(len(links)), dict[str, int]()
+        with closing(self.each(carrier, [cut.spans[n] for n in missing], len(links[0].filling.data))) as written:
+            for count, (n, (writer, results)) in enumerate(zip(missing, written, strict=True), 1):
+                pieces = _pieces(_place(cut.order, *cut.spans[n]))
+                firsts.setdefault(writer, n)
+                for number, (digests, seconds) in enumerate(results):
+                    spent[number] += seconds
+                    if digests is not None:
+                        checks[number, n] = check = check_of(pieces, digests)
+                        links[number].filling.collect(pieces, digests, near)
+                        links[number].filling.note(cut.spans[n], check)
                 if count % (8 * self.jobs) == 0:
-                    self.release()
-        return [run_digest(target.file, *run, known, self.jobs) for run, known in zip(target.runs, pages, strict=True)]
+                    release()
+        for number, link in enumerate(links if not near else ()):
+            try:
+                self._verify(link.filling.target, cut, ~done[number], checks[number], list(firsts.values()))
+            except _Lost as error:
+                raise LinkFailed(number, error) from error
+        for link, share in zip(links, spent / (spent.sum() or 1), strict=True):
+            link.filling.seconds += float(share) * (time.perf_counter() - began)
+
+    def _found(self, target: Target, cut: Cut, numbers: list[int]) -> Generator[tuple[int, list[Span], bytes]]:
+        """The number, the pieces and the digests of each of some blocks, as the pool finds them in the file."""
+        if numbers:
+            task = partial(_read_back, target, cut.order, _machine())
+            with closing(self.pool.map(task, [cut.spans[n] for n in numbers])) as found:
+                for n, digests in zip(numbers, found, strict=True):
+                    yield n, _pieces(_place(cut.order, *cut.spans[n])), digests
+
+    def _resume(self, link: Link, cut: Cut, done: NDArray[np.bool_], near: bool) -> None:
+        earlier = link.filling.begin()
+        listed = [n for n, span in enumerate(cut.spans) if span in earlier]
+        for n, pieces, digests in self._found(link.filling.target, cut, listed):
+            if check_of(pieces, digests) == earlier[cut.spans[n]]:
+                link.filling.collect(pieces, digests, near)
+                done[n] = True
+        if done.any():
+            link.say(f"resuming: {done.sum()} of {len(done)} blocks were finished earlier")
+
+    def _verify(
+        self, target: Target, cut: Cut, written: NDArray[np.bool_], checks: NDArray[np.uint64], firsts: list[int]
+    ) -> None:
+        """A shared file system may lose a host's writes, or a host may see another file at the same path.
+
+        So once all is written the workers read every block back, and this process reads one that each of them wrote.
+        """
+        here = Streamer(Threads(1), 1, self.progress)
+        for reader, numbers in ((self, np.flatnonzero(written).tolist()), (here, [n for n in firsts if written[n]])):
+            for n, pieces, digests in reader._found(target, cut, numbers):
+                if check_of(pieces, digests) != int(checks[n]):
+                    raise _Lost(f"what a worker wrote to {target.file.path} does not read back")
 
 
-def _visible(target: _Target, extents: Extents) -> bool:
-    """Read through a new descriptor, since NFS shows another host's writes only on opening."""
-    return _Target(RawFile(target.file.path), target.runs, target.place).holds(extents)
-
-
-def _block_traces(data: Traces) -> int:
-    forced = os.environ.get("SEISFLOW_BLOCK_TRACES")
-    if forced and not (forced.isdecimal() and int(forced) > 0):
-        raise InputError(f"SEISFLOW_BLOCK_TRACES must be a number of traces, not '{forced}'")
-    return int(forced) if forced else data.block_traces()
-
-
-def _finished_blocks(journal: Path, cut: str) -> dict[Span, Extents]:
-    """The blocks that an earlier run says it wrote."""
-    blocks = {}
-    for line in journal.read_text(errors="replace").splitlines():
-        try:
-            span, extents, check = json.loads(line)
-        except (ValueError, TypeError):  # cut short by the interruption
-            continue
-        if check == digest_of([cut, json.dumps([span, extents])]):
-            blocks[span[0], span[1]] = extents
-    return blocks
+class _Lost(SeisflowError):
+    pass

@@ -10,9 +10,9 @@ from typing import Any
 from ..code import code_digest, code_files, loaded_by
 from ..declaration.registry import Registry, module_files
 from ..errors import InputError, SeisflowError
+from ..passes import Span
 from ..provenance.history import versions
 from ..store.files import atomic
-from .pool import Span
 
 _loaded: dict[str, Callable[[int, int], Any]] = {}
 _loading = threading.Lock()

@@ -8,7 +8,7 @@ import json
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, get_args
 
@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 
 from ..data.axes import Axes, Integers, Meta
 from ..data.headers import FIELDS, Headers
-from ..data.traces import HEADER_CHUNK, Block, Traces, spans
+from ..data.traces import Block, Traces, over_headers
 from ..data.units import DepthUnit
 from ..errors import InputError
 from .raw import RawFile
@@ -41,13 +41,10 @@ class Layout:
     raw: int
     extra: Mapping[str, int]
 
-    def place(self, start: int, block: Block) -> list[tuple[int, NDArray[Any]]]:
-        """Where the parts of a block go. The samples come first."""
-        return [
-            (self.traces + start * block.samples.shape[1] * 4, block.samples.astype("<f4", copy=False)),
-            (self.raw + start * block.headers.raw.shape[1], block.headers.raw),
-            *((at + start * 8, block.headers.extra[name].astype("<f8")) for name, at in self.extra.items()),
-        ]
+    def parts(self, block: Block) -> list[NDArray[Any]]:
+        """A block as it is stored, in the order of `Stored.runs`."""
+        extra = (block.headers.extra[name].astype("<f8") for name in self.extra)
+        return [block.samples.astype("<f4", copy=False), block.headers.raw, *extra]
 
 
 def create(path: Path, data: Traces) -> None:
@@ -89,21 +86,29 @@ def finish(data: "Stored", history: Mapping[str, Any] | None) -> None:
     """Add the history, and a column for each standard header, to a filled file."""
     first = data.read_headers(0, 1)
     names = [name for name in FIELDS if name not in data.axes.extra_headers]
+    chunks = over_headers(data, partial(_varying, names, first))
     with open(data.file.path, "r+b") as stream, h5py.File(stream, "r+") as file:
         group, shape = file.require_group("headers"), h5py.h5s.create_simple((len(data),))
         for name in names:
             _constant(group, name, shape, first[name].astype(FIELDS[name][1].newbyteorder("<")))
         column = cache(group.__getitem__)
-        for start, stop in spans(len(data), HEADER_CHUNK):
-            headers = data.read_headers(start, stop)
-            words, reference = (part.raw[:, :240].view(np.uint64) for part in (headers, first))
-            varies = np.bitwise_or.reduce(words ^ reference, axis=0).view(np.uint8).tolist()
-            for name in names:
-                offset, dtype = FIELDS[name]
-                if any(varies[offset : offset + dtype.itemsize]):
-                    column(name)[start:stop] = headers[name].astype(dtype.newbyteorder("<"))
+        for start, columns in chunks:
+            for name, values in columns.items():
+                column(name)[start : start + len(values)] = values
         file["history"] = json.dumps(history)
         del file.attrs["unfinished"]
+
+
+def _varying(names: list[str], first: Headers, headers: Headers, start: int) -> tuple[int, dict[str, NDArray[Any]]]:
+    """The columns of a chunk that are not all as in the first trace."""
+    words, reference = (part.raw[:, :240].view(np.uint64) for part in (headers, first))
+    varies = np.bitwise_or.reduce(words ^ reference, axis=0).view(np.uint8).tolist()
+    fields = ((name, *FIELDS[name]) for name in names)
+    return start, {
+        name: headers[name].astype(dtype.newbyteorder("<"))
+        for name, offset, dtype in fields
+        if any(varies[offset : offset + dtype.itemsize])
+    }
 
 
 @contextmanager
@@ -165,6 +170,12 @@ class Stored(Traces):
             super().__init__(*describe(file))
             extra = {name: file[f"headers/{name}"].id.get_offset() for name in self.axes.extra_headers}
             self.layout = Layout(file["traces"].id.get_offset(), file[RAW].id.get_offset(), extra)
+
+    def runs(self) -> list[tuple[int, int]]:
+        """The offset of each contiguous dataset, and its bytes for a trace. The samples come first."""
+        layout = self.layout
+        extra = ((offset, 8) for offset in layout.extra.values())
+        return [(layout.traces, 4 * self.axes.n_samples), (layout.raw, self.meta.header_bytes), *extra]
 
     def read_headers(self, start: int, stop: int) -> Headers:
         width, count = self.meta.header_bytes, stop - start

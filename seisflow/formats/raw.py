@@ -6,6 +6,7 @@ import os
 import sys
 import threading
 import weakref
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -80,6 +81,14 @@ class RawFile:
         failed = claim and claim(self.descriptor, 0, ctypes.c_int64(0), ctypes.c_int64(self.size))
         if failed and (code := ctypes.get_errno()) in (errno.ENOSPC, errno.EDQUOT):
             raise OSError(code, os.strerror(code), str(self.path))
+
+    def forget(self, offset: int, length: int, wait: bool = False) -> None:
+        """Ask the system to free its memory of some bytes. Those not yet on disk stay, unless it is to `wait`."""
+        if length and hasattr(os, "posix_fadvise"):
+            with suppress(OSError):
+                if wait:
+                    os.fdatasync(self.descriptor)
+                os.posix_fadvise(self.descriptor, offset, length, os.POSIX_FADV_DONTNEED)
 
     def write(self, offset: int, view: memoryview) -> None:
         while len(view):

@@ -54,6 +54,6 @@ def save_hdf5(data: Traces, path: Path) -> None:
     stored = hdf5.Stored(path)
     with closing(stored.file), closing(RawFile(path, writable=True)) as file:
         for start, stop in data.blocks(data.block_traces()):
-            for offset, array in stored.layout.place(start, data.read(start, stop)):
-                file.write(offset, as_bytes(array))
+            for (offset, width), array in zip(stored.runs(), stored.layout.parts(data.read(start, stop)), strict=True):
+                file.write(offset + start * width, as_bytes(array))
         hdf5.finish(stored, None)

@@ -9,7 +9,9 @@ from contextlib import suppress
 from pathlib import Path, PurePath, PurePosixPath, PureWindowsPath
 from typing import Any
 
+from .. import passes
 from ..errors import InputError
+from ..execution.pool import Threads
 from ..store.digests import file_digest
 
 
@@ -39,7 +41,8 @@ class Relocator:
 
     def digest(self, path: Path) -> str:
         if path not in self._digests:
-            self._digests[path] = file_digest(path, jobs=self.jobs)
+            with passes.using(Threads(self.jobs).map):
+                self._digests[path] = file_digest(path)
         return self._digests[path]
 
     def find(self, path: str, digest: str | None) -> Path | None:

@@ -1,69 +1,76 @@
-"""Content digests that can be computed in any order, on any thread.
+"""Content digests that can be computed in any order, on any thread or host.
 
 A run of bytes is cut into pages, and its digest is XXH3-128 of its pages' XXH3-128 digests.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 
+import numpy as np
 import xxhash
 
+from ..data.axes import Integers
 from ..formats.raw import RawFile
+from ..passes import over, spans
 
 PAGE = 1 << 18
+DIGEST_BYTES = 16
 
-Pages = Mapping[int, bytes]
-"""Digests that are already known, by page number."""
+_PAGES_A_TASK = 32
 
 
 def digest_of(parts: Iterable[str]) -> str:
     return xxhash.xxh3_128_hexdigest("\0".join(parts).encode(errors="surrogatepass"))
 
 
-def piece_digests(view: memoryview, position: int) -> list[bytes]:
-    """Digests of some bytes that start at `position` in their run, cut at its page boundaries."""
+def piece_digests(view: memoryview, position: int) -> bytes:
+    """The digests, end to end, of some bytes that start at `position` in their run, cut at its page boundaries."""
     edges = [0, *range(PAGE - position % PAGE, len(view), PAGE), len(view)]
-    return [xxhash.xxh3_128_digest(view[start:stop]) for start, stop in pairwise(edges)]
+    return b"".join(xxhash.xxh3_128_digest(view[start:stop]) for start, stop in pairwise(edges))
 
 
-def whole_pages(pieces: Sequence[bytes], position: int, length: int) -> dict[int, bytes]:
-    """Those of `piece_digests` that cover a whole page."""
-    pages = range(-(-position // PAGE), (position + length) // PAGE)
-    return {page: pieces[page - position // PAGE] for page in pages}
+def page_digests(file: RawFile, start: int, stop: int, pages: Iterable[int]) -> bytes:
+    """The digests, end to end, of some pages of the run from byte `start` to `stop` − 1."""
+    buffer, found = np.empty(PAGE, np.uint8).data, []
+    for page in pages:
+        view = buffer[: min(PAGE, stop - start - page * PAGE)]
+        file.read_into(start + page * PAGE, view)
+        found.append(xxhash.xxh3_128_digest(view))
+    return b"".join(found)
 
 
-def run_digest(file: RawFile, start: int, stop: int, known: Pages | None = None, jobs: int = 1) -> str:
-    """The digest of bytes `start` to `stop` − 1, reading only the pages that are not known."""
-    pages = dict(known or {})
-    count = -(-(stop - start) // PAGE)
-    missing = [page for page in range(count) if page not in pages]
+class RunDigest:
+    """Of the bytes `start` to `stop` − 1 of a file. It takes 17 bytes a page, which is 65 MB for a terabyte."""
 
-    def digests(some: list[int]) -> dict[int, bytes]:
-        buffer, found = memoryview(bytearray(PAGE)), {}
-        for page in some:
-            view = buffer[: min(PAGE, stop - start - page * PAGE)]
-            file.read_into(start + page * PAGE, view)
-            found[page] = xxhash.xxh3_128_digest(view)
-        return found
+    def __init__(self, file: RawFile, start: int, stop: int) -> None:
+        self.file, self.start, self.stop = file, start, stop
+        self.known = np.zeros(-(-(stop - start) // PAGE), bool)
+        self.pages = np.zeros((len(self.known), DIGEST_BYTES), np.uint8)
 
-    batches = [missing[first : first + 64] for first in range(0, len(missing), 64)]
-    if jobs > 1 and len(batches) > 1:
-        with ThreadPoolExecutor(jobs) as threads:
-            found = list(threads.map(digests, batches))
-    else:
-        found = list(map(digests, batches))
-    for batch in found:
-        pages |= batch
-    return xxhash.xxh3_128_hexdigest(b"".join(pages[page] for page in range(count)))
+    def learn(self, pages: slice | Integers | list[int], digests: bytes) -> None:
+        self.pages[pages], self.known[pages] = np.frombuffer(digests, np.uint8).reshape(-1, DIGEST_BYTES), True
+
+    def hexdigest(self) -> str:
+        """It reads only the pages that are not known."""
+        missing = np.flatnonzero(~self.known)
+        parts = spans(len(missing), _PAGES_A_TASK)
+        task = partial(_some_pages, self.file, self.start, self.stop, missing)
+        for (first, end), digests in zip(parts, over(task, parts), strict=True):
+            self.learn(missing[first:end], digests)
+        return xxhash.xxh3_128_hexdigest(self.pages.reshape(-1).data)
 
 
-def file_digest(path: Path, cuts: Sequence[int] = (), known: Mapping[int, str] | None = None, jobs: int = 1) -> str:
+def _some_pages(file: RawFile, start: int, stop: int, pages: Integers, first: int, end: int) -> bytes:
+    return page_digests(file, start, stop, pages[first:end].tolist())
+
+
+def file_digest(path: Path, cuts: Sequence[int] = (), known: Mapping[int, str] | None = None) -> str:
     """The digest of a file; with `cuts`, of the digests of its runs, some `known` by their first byte."""
     file = RawFile(path)
     runs = [
-        (known or {}).get(start) or run_digest(file, min(start, file.size), min(stop, file.size), jobs=jobs)
+        (known or {}).get(start) or RunDigest(file, min(start, file.size), min(stop, file.size)).hexdigest()
         for start, stop in pairwise([0, *cuts, file.size])
     ]
     return digest_of(runs) if cuts else runs[0]

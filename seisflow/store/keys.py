@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ..code import code_digest, file_version
-from ..declaration.module import resolved
+from ..declaration.module import Module, resolved
 from ..declaration.quantities import Parsed
 from ..declaration.references import InputFile, OutputFile, StepName
 from ..declaration.registry import module_files
@@ -61,11 +61,16 @@ def loaded_code(files: Iterable[Path | str], folder: Path) -> dict[str, str]:
     return found
 
 
-def recipes(nodes: list[Node], store: Store, folder: Path) -> dict[str, Recipe]:
-    """The recipe of each of some steps, given in order, of a flow in a folder."""
-    found: dict[str, Recipe] = {}
+def code_digests(nodes: Iterable[Node]) -> dict[type[Module], str]:
     read_once = cache(file_version)
-    codes = {kind: code_digest(module_files(kind), read_once) for kind in {type(node.module) for node in nodes}}
+    return {kind: code_digest(module_files(kind), read_once) for kind in {type(node.module) for node in nodes}}
+
+
+def recipes(
+    nodes: list[Node], store: Store, folder: Path, codes: Mapping[type[Module], str], digest: Callable[[Path], str]
+) -> dict[str, Recipe]:
+    """The recipe of each of some steps, given in order, of a flow in a folder. `digest` gives a source's."""
+    found: dict[str, Recipe] = {}
 
     def anonymous(value: Parsed) -> Any:
         if isinstance(value, StepName):
@@ -80,7 +85,7 @@ def recipes(nodes: list[Node], store: Store, folder: Path) -> dict[str, Recipe]:
             codes[type(node.module)],
             resolved(node.module, anonymous),
             [found[name].key for name in node.inputs],
-            [store.digest(file.path) for file in node.module.sources()],
+            [digest(file.path) for file in node.module.sources()],
             list(node.needs) if node.module.uses_labels else [],
         )
         # Such code shows only when the step runs, so its record lists it, and an edit leads on to another key.

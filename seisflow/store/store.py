@@ -65,19 +65,34 @@ class Store:
         if not self.read_only:
             save_checked(self.entry(folder, subject), value)
 
+    def known_digest(self, path: Path, cuts: Sequence[int] = ()) -> str | None:
+        """A file's digest, if it cannot have changed since that was found."""
+        known = self.load("files", path)
+        same = known and known["signature"] == signature(path) and known["cuts"] == list(cuts)
+        return str(known["digest"]) if same and known["boot"] in (None, boot()) else None
+
     def digest(self, path: Path, cuts: Sequence[int] = ()) -> str:
         """A file's digest. The file is read only if it may have changed."""
-        before, known = signature(path), self.load("files", path)
-        if known and known["signature"] == before and known["cuts"] == list(cuts) and known["boot"] in (None, boot()):
-            return str(known["digest"])
-        began = time.time()
-        digest = file_digest(path, cuts, jobs=self.jobs)
-        if settled(before, began) and signature(path) == before:
+        if not (digest := self.known_digest(path, cuts)):
+            before, began = signature(path), time.time()
+            digest = file_digest(path, cuts)
+            if settled(before, began):
+                self.learn(path, before, digest, cuts)
+        return digest
+
+    def learn(self, path: Path, signed: Signature | None, digest: str, cuts: Sequence[int] = ()) -> None:
+        """Keep the digest of a file that had a signature before it was read, if it still has."""
+        if signature(path) == signed:
             # After a restart, what was read came from the disk itself and is safe there.
+            known = self.load("files", path)
             unsynced = known["boot"] if known and known["boot"] == boot() else None
             with suppress(OSError):  # it only saves time
-                self._remember(path, before, cuts, digest, unsynced)
-        return digest
+                self._remember(path, signed, cuts, digest, unsynced)
+
+    def has_seen(self, size: int) -> bool:
+        """Whether it has digested any file of a size."""
+        entries = map(load_checked, (self.root / "files").glob("*.json"))
+        return any(known and known["signature"] and known["signature"][0] == size for known in entries)
 
     def _remember(
         self, path: Path, signed: Signature | None, cuts: Sequence[int], digest: str, boot: str | None
@@ -131,8 +146,13 @@ class Store:
         return True
 
     @contextmanager
-    def lock(self, key: str, waiting: Callable[[], None] | None = None) -> Iterator[bool]:
-        """Hold a key against other runs. With no `waiting` to call, give False at once if it is taken."""
+    def lock(
+        self, key: str, waiting: Callable[[], None] | None = None, meanwhile: Callable[[], None] = lambda: None
+    ) -> Iterator[bool]:
+        """Hold a key against other runs. With no `waiting` to call, give False at once if it is taken.
+
+        `meanwhile` is called again and again during the wait, which it may end with an error.
+        """
         from filelock import FileLock, Timeout
 
         if not self.has_locks:
@@ -145,7 +165,10 @@ class Store:
         except Timeout:
             if waiting:
                 waiting()
-                lock.acquire()
+            while waiting and not lock.is_locked:
+                meanwhile()
+                with suppress(Timeout):
+                    lock.acquire(timeout=0.2)
         try:
             yield lock.is_locked
         finally:
