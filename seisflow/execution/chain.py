@@ -191,7 +191,7 @@ class Chain:
 
     def flush(self) -> None:
         """Store the open steps, so that they can be read in any way."""
-        if any(entry.result for entry in self.open):
+        if any(entry.pending and entry.pending.store for entry in self.open):
             self._finish()
 
     def fill(self, filling: Filling, release: bool) -> None:
