@@ -6,7 +6,7 @@ import numpy as np
 
 from seisflow.authoring import Block, Floats, Headers, Samples, Traces, each_trace, with_headers
 
-from .._numerics.sinc import weights
+from ._moveout import delayed
 
 Seconds = Callable[[Headers], Floats]
 
@@ -16,11 +16,7 @@ def shifted(data: Traces, seconds: Seconds) -> Traces:
     dt = data.dt
 
     def shift(block: Block) -> Samples:
-        from ._moveout_kernel import delay
-
-        out, delays = np.empty(block.samples.shape, np.float32), seconds(block.headers) / dt
-        delay(np.ascontiguousarray(block.samples), np.round(delays, 9), weights(), out)  # a whole number stays whole
-        return out
+        return delayed(block.samples, np.round(seconds(block.headers) / dt, 9))  # a whole number stays whole
 
     return each_trace(data, shift)
 

@@ -5,6 +5,7 @@ import pytest
 
 from seisflow.authoring import InMemory, InputError, Meta
 from seisflow.modules import nmo, stack
+from seisflow.modules._numerics.sinc import interpolate
 from seisflow.modules.gathers.nmo import Nmo
 from support import noise
 
@@ -26,6 +27,19 @@ def test_each_sample_comes_from_its_hyperbola(t0):
     np.testing.assert_allclose(result[inside], signal(arrivals)[inside], atol=3e-3)
     assert not result[1:][arrivals[1:] > times[-1]].any()
     assert not result[1:, times < -1e-9].any()
+
+
+@pytest.mark.parametrize(("count", "length"), [(70, 500), (3, 9), (2, 2)])
+def test_it_is_sinc_interpolation_up_to_the_ends_and_zero_in_mutes(count, length):
+    traces, offsets = noise(count, length), 3.0 + 11 * np.arange(count)
+    traces[::2, length // 2 : -length // 4] = 0
+    places = np.hypot(np.arange(length), offsets[:, None] / 2000 / DT)
+    ends = np.pad(traces, ((0, 0), (0, 200)))
+    live = np.any([np.take_along_axis(ends, side(places).astype(int), 1) for side in (np.floor, np.ceil)], axis=0)
+    expected = interpolate(traces, places) * live * (places <= length - 1)
+    result = nmo(traces, DT, offsets, 2000, stretch_mute=None)
+    np.testing.assert_allclose(result, expected, atol=2e-6)
+    assert np.array_equal(result != 0, expected != 0)
 
 
 @pytest.mark.parametrize("limit", [1.2, 1.5, 3])
