@@ -29,7 +29,8 @@ def corrected(
     """Moveout of each trace with its row of `velocities`, which has a value for each sample. `taper` is in samples."""
     from ._moveout_kernel import arrivals, invert, ramp
 
-    slownesses, zero_offset = 1 / (velocities * axes.dt), axes.t0 / axes.dt + np.arange(samples.shape[1])
+    slownesses = 1 / (velocities * axes.dt)
+    zero_offset = np.arange(samples.shape[1], dtype=np.float64) + axes.t0 / axes.dt
     out, size = np.empty(samples.shape, np.float32), _few(samples)
     room, resample = np.empty((2, size, samples.shape[1])), _resampler(samples.shape[1])
     for first in range(0, len(samples), size):
