@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from .axes import Integers
 from .headers import DEAD, FIELDS, Headers
 from .kinds import components_in, count_codes, marked, may_be_mixed, roles_of, roles_of_codes
-from .traces import Block, Traces
+from .traces import Block, Traces, over_headers
 from .views import take
 
 
@@ -27,7 +27,7 @@ class Parts:
         """None if all the traces are of one kind."""
         if not may_be_mixed(data.meta):
             return None
-        codes = np.concatenate([headers["trid"].astype(np.int16) for headers in data.header_chunks()])
+        codes = np.concatenate([*over_headers(data, lambda headers, _: headers["trid"].astype(np.int16))])
         roles = roles_of(codes)
         return cls(roles, count_codes(codes)) if roles.min() < roles.max() else None
 

@@ -153,9 +153,19 @@ class InMemory(Traces):
         return self._block.rows(indices)
 
 
+def over_margins(data: Traces, margin: int, function: Callable[[Headers, slice, int], T]) -> Iterator[T]:
+    """As `over_headers`, with up to `margin` more headers on each side. The slice picks the chunk out of them."""
+
+    def task(start: int, stop: int) -> T:
+        low = max(0, start - margin)
+        return function(data.read_headers(low, min(len(data), stop + margin)), slice(start - low, stop - low), start)
+
+    return over(task, spans(len(data), HEADER_CHUNK))
+
+
 def over_headers(data: Traces, function: Callable[[Headers, int], T]) -> Iterator[T]:
     """A pass over all headers: `function` of each chunk and of its first index."""
-    return over(lambda start, stop: function(data.read_headers(start, stop), start), spans(len(data), HEADER_CHUNK))
+    return over_margins(data, 0, lambda headers, _, start: function(headers, start))
 
 
 def consecutive_runs(indices: Integers) -> tuple[list[tuple[int, int]], Integers | None]:

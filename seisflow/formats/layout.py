@@ -3,11 +3,11 @@
 import mmap
 import os
 from array import array
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,8 +16,11 @@ from ..data.axes import MAX_SAMPLES, Integers
 from ..data.headers import FIELDS
 from ..data.traces import HEADER_CHUNK, spans
 from ..errors import InputError
+from ..passes import over
 from .raw import RawFile, as_bytes
 from .samples import Bytes, Order
+
+T = TypeVar("T")
 
 SAMPLED = 512
 """How many headers a quick look at a file reads."""
@@ -115,13 +118,12 @@ class Layout:
                 part[:] = np.ndarray(part.shape, np.uint8, window, lead, (self.record_bytes, 1))
         return raw
 
-    def header_chunks(self, thorough: bool) -> Iterator[Bytes]:
-        """All the headers, or else a sample of them."""
+    def over_headers(self, function: Callable[[Bytes], T], thorough: bool) -> Iterator[T]:
+        """`function` of all the headers, some at a time, or else of a sample of them."""
         if not thorough:
-            yield self.headers_at(evenly(self.count, SAMPLED))
-            return
-        for start, stop in spans(self.count, HEADER_CHUNK * 240 // self.header_bytes):
-            yield self.headers(start, stop)
+            return iter([function(self.headers_at(evenly(self.count, SAMPLED)))])
+        parts = spans(self.count, HEADER_CHUNK * 240 // self.header_bytes)
+        return over(lambda start, stop: function(self.headers(start, stop)), parts)
 
     def records(self, start: int, stop: int) -> Bytes:
         if self.edges is not None:

@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -71,20 +72,31 @@ def _scales_a_time(raw: Bytes, order: Order) -> NDArray[np.bool_]:
 
 def _census(layout: Layout, scaled: bool, thorough: bool) -> Census:
     census = Census()
-    for raw in layout.header_chunks(thorough):
-        intervals = layouts.field(raw, "dt", layout.order).astype(np.float64)
-        if layout.header_bytes > 240:
-            finer = raw[:, EXTENDED_INTERVAL].view(layout.order + "f8")[:, 0]
-            intervals = np.where((finer > 1e-9) & (finer < 1e15), finer, intervals)
+    for part in layout.over_headers(partial(_counted, layout.order, scaled), thorough):
         if len(census.intervals) < 100:
-            census.intervals.update(np.unique(intervals[intervals > 0]).tolist())
-        census.lengths.update(np.unique(layouts.field(raw, "ns", layout.order)).tolist())
-        census.codes.update(count_codes(layouts.field(raw, "trid", layout.order)))
-        census.factors.update(count_codes(layouts.field(raw, "trwf", layout.order)))
-        census.has_scalar |= bool(_scales_a_time(raw, layout.order).any())
-        delays = _delays(raw, layout.order, scaled)
-        census.earliest, census.latest = min(census.earliest, delays.min()), max(census.latest, delays.max())
+            census.intervals |= part.intervals
+        census.lengths |= part.lengths
+        census.codes.update(part.codes)
+        census.factors.update(part.factors)
+        census.has_scalar |= part.has_scalar
+        census.earliest, census.latest = min(census.earliest, part.earliest), max(census.latest, part.latest)
     return census
+
+
+def _counted(order: Order, scaled: bool, raw: Bytes) -> Census:
+    intervals, delays = layouts.field(raw, "dt", order).astype(np.float64), _delays(raw, order, scaled)
+    if raw.shape[1] > 240:
+        finer = raw[:, EXTENDED_INTERVAL].view(order + "f8")[:, 0]
+        intervals = np.where((finer > 1e-9) & (finer < 1e15), finer, intervals)
+    return Census(
+        set(count_codes(layouts.field(raw, "ns", order))),
+        set(np.unique(intervals[intervals > 0]).tolist()),
+        delays.min(),
+        delays.max(),
+        bool(_scales_a_time(raw, order).any()),
+        Counter(count_codes(layouts.field(raw, "trid", order))),
+        Counter(count_codes(layouts.field(raw, "trwf", order))),
+    )
 
 
 def _interval(path: Path, stated: float, in_traces: set[float], warn: Warn) -> float:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ...errors import InputError
 from ..axes import Integers
 from ..headers import Headers
-from ..traces import HEADER_CHUNK, Traces, spans
+from ..traces import Traces, over_headers, over_margins
 from .bins import LARGEST_NUMBER, SPARSEST, Bins
 from .strays import Flags
 
@@ -38,8 +38,7 @@ class Grid:
 
         Give their `indices` in the data set too, or a trace with stray numbers is not found.
         """
-        row, column = _cell(headers["iline"], self.ilines), _cell(headers["xline"], self.xlines)
-        row, column = np.where(column < 0, -1, row), np.where(row < 0, -1, column)
+        row, column = _cells(headers, self.ilines, self.xlines)
         if indices is not None and len(self.moved):
             moved = self.moved[np.minimum(np.searchsorted(self.moved[:, 0], indices), len(self.moved) - 1)]
             found = moved[:, 0] == indices
@@ -69,6 +68,11 @@ class Grid:
         return self.ilines[best], self.table[best][self.table[best] >= 0].astype(np.int64)
 
 
+def _cells(headers: Headers, ilines: range, xlines: range) -> tuple[Integers, Integers]:
+    row, column = _cell(headers["iline"], ilines), _cell(headers["xline"], xlines)
+    return np.where(column < 0, -1, row), np.where(row < 0, -1, column)
+
+
 def _cell(numbers: NDArray[Any], axis: range) -> Integers:
     cell, rest = np.divmod(_whole(numbers) - axis.start, axis.step)
     return np.where((rest == 0) & (cell >= 0) & (cell < len(axis)), cell, -1)
@@ -87,16 +91,23 @@ def build_grid(data: Traces, bins: Bins) -> tuple[Grid | None, Integers]:
         return None, np.empty(0, np.int64)
     grid = Grid(ilines, xlines, np.full((len(ilines), len(xlines)), -1, np.int32))
     table, left = grid.table.ravel(), []
-    # Live traces that follow on from a neighbour in the file choose first.
-    for start, stop in spans(len(data), HEADER_CHUNK):
-        low = max(0, start - 3)
-        headers, core = data.read_headers(low, min(len(data), stop + 3)), slice(start - low, stop - low)
-        row, column = grid.cells(headers)
+
+    def stated(headers: Headers, core: slice, start: int) -> tuple[int, Integers, Flags, Integers, Flags]:
+        row, column = _cells(headers, ilines, xlines)
         linked, due = _links(row, column, len(xlines)) if bins.slow is not None else (row >= 0, np.full(len(row), -1))
-        bin_of, indices = np.where(row < 0, -1, row * len(xlines) + column)[core], np.arange(start, stop)
-        dead = headers.dead[core]
-        rest = ~_fill(table, bin_of, indices, linked[core] & ~dead)
-        left.append((indices[rest], bin_of[rest], due[core][rest], dead[rest]))
+        return (
+            start,
+            np.where(row < 0, -1, row * len(xlines) + column)[core],
+            linked[core],
+            due[core],
+            headers.dead[core],
+        )
+
+    # Live traces that follow on from a neighbour in the file choose first.
+    for start, bin_of, linked, due, dead in over_margins(data, 3, stated):
+        indices = np.arange(start, start + len(dead))
+        rest = ~_fill(table, bin_of, indices, linked & ~dead)
+        left.append((indices[rest], bin_of[rest], due[rest], dead[rest]))
     indices, own, due, dead = map(np.concatenate, zip(*left, strict=True))
     given = np.where(_fill(table, due, indices, due >= 0), due, -1)
     for which in (~dead, dead):
@@ -113,18 +124,22 @@ def _axes(data: Traces) -> list[range]:
     """The lines that the traces bear out. Dead traces may extend them, but do not set their step."""
     live, every = [Counter[int](), Counter[int]()], [Counter[int](), Counter[int]()]
     blank = 0
-    for headers in data.header_chunks():
-        numbers = np.column_stack([_whole(headers[key]) for key in _KEYS])
-        given = numbers.any(axis=1)
-        blank += int((~given).sum())
-        for counters, which in ((live, given & ~headers.dead), (every, given)):
-            for counter, column in zip(counters, numbers[which].T, strict=True):
-                values, counts = np.unique(column[np.abs(column) < LARGEST_NUMBER], return_counts=True)
-                counter.update(dict(zip(values.tolist(), counts.tolist(), strict=True)))
+    for blanks, counted in over_headers(data, _line_counts):
+        blank += blanks
+        for counter, (values, counts) in zip((*live, *every), counted, strict=True):
+            counter.update(dict(zip(values.tolist(), counts.tolist(), strict=True)))
     if blank and all(0 in counter for counter in every):  # the numbers do start at 0
         for counter in (*live, *every):
             counter[0] += 1
     return [_axis(some if len(some) > 1 else all_, all_) for some, all_ in zip(live, every, strict=True)]
+
+
+def _line_counts(headers: Headers, _: int) -> tuple[int, list[tuple[Integers, Integers]]]:
+    """How many traces have no numbers; and how many have each inline and each crossline, of the live and of all."""
+    numbers = np.column_stack([_whole(headers[key]) for key in _KEYS])
+    given = numbers.any(axis=1)
+    columns = (column for which in (given & ~headers.dead, given) for column in numbers[which].T)
+    return int((~given).sum()), [np.unique(one[np.abs(one) < LARGEST_NUMBER], return_counts=True) for one in columns]
 
 
 def _axis(live: Counter[int], every: Counter[int]) -> range:

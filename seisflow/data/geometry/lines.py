@@ -1,14 +1,16 @@
 """Where one line or gather ends and the next begins."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from ..axes import Floats, Integers
-from ..traces import HEADER_CHUNK, Traces, spans
+from ..headers import Headers
+from ..traces import Traces, over_headers
 from .positions import Judge
 from .sample import Sample, share
-from .strays import lengths, stray_runs, usual_size
+from .strays import Flags, lengths, stray_runs, usual_size
 
 _BACK = 1.5  # steps; a shorter move backwards is jitter, or a bend
 
@@ -41,14 +43,13 @@ class Lines:
 
 def bounds_by(data: Traces, key: str) -> tuple[Integers, Integers]:
     """The bounds at which a header changes, and the live traces whose value was passed over as a stray."""
-    parts, last = [], np.nan
-    for start, stop in spans(len(data), HEADER_CHUNK):
-        headers = data.read_headers(start, stop)
-        column, live = np.nan_to_num(headers[key].astype(np.float64)), ~headers.dead
-        new = np.union1d(0, np.flatnonzero(np.diff(column, prepend=last)))
-        parts.append((start + new, column[new], np.add.reduceat(live, new, dtype=np.int64)))
-        last = column[-1]
-    starts, values, live = map(np.concatenate, zip(*parts, strict=True))
+
+    def runs(headers: Headers, start: int) -> tuple[Integers, Floats, Integers]:
+        column = np.nan_to_num(headers[key].astype(np.float64))
+        new = np.flatnonzero(np.diff(column, prepend=np.nan))
+        return start + new, column[new], np.add.reduceat(~headers.dead, new, dtype=np.int64)
+
+    starts, values, live = map(np.concatenate, zip(*over_headers(data, runs), strict=True))
     new = np.flatnonzero(np.diff(values, prepend=np.nan))  # a run may have crossed from one chunk to the next
     starts, values, live = starts[new], values[new], np.add.reduceat(live, new)
     ends = np.append(starts[1:], len(data))
@@ -80,17 +81,22 @@ def usual_move(sample: Sample, judge: Judge) -> Floats | None:
 
 def flybacks(data: Traces, judge: Judge, usual: Floats) -> Integers:
     """Bounds at the places where the traces, having gone one way, jump back over much of what they covered."""
-    found = []
-    last: tuple[Integers, Floats] = np.empty(0, np.int64), np.empty((0, len(usual)))
-    forward = 0.0
-    for start, _, points, bad in judge.chunks(data):
-        indices, points = np.r_[last[0], start + np.flatnonzero(~bad)], np.vstack([last[1], points[~bad]])
+
+    def jumps_among(indices: Integers, points: Floats) -> tuple[Integers, Integers, Floats, Floats]:
         moves = np.diff(points, axis=0) @ usual / lengths(usual) ** 2
-        back = moves < -_BACK
-        found.append((indices[:-1][back] + 1, indices[1:][back], -moves[back]))
-        forward += float(np.clip(moves, 0, 2 * np.diff(indices)).sum())
-        last = indices[-1:], points[-1:]
-    ends, starts, jumps = map(np.concatenate, zip(*found, strict=True))
+        back, forward = moves < -_BACK, np.clip(moves, 0, 2 * np.diff(indices)).sum(keepdims=True)
+        return indices[:-1][back] + 1, indices[1:][back], -moves[back], forward
+
+    def chunk(start: int, _: Headers, points: Floats, bad: Flags) -> tuple[Any, ...]:
+        indices, points = start + np.flatnonzero(~bad), points[~bad]
+        return jumps_among(indices, points), (indices[:1], points[:1]), (indices[-1:], points[-1:])
+
+    found, last = [], (np.empty(0, np.int64), np.empty((0, len(usual))))
+    for within, first, final in judge.over(data, chunk):
+        found += [jumps_among(np.r_[last[0], first[0]], np.vstack([last[1], first[1]])), within]
+        last = final if len(final[0]) else last
+    ends, starts, jumps, forwards = map(np.concatenate, zip(*found, strict=True))
+    forward = float(forwards.sum())
     covered = np.diff(np.r_[0, starts, len(data)]) * forward / len(data)
     far = jumps >= 0.3 * np.minimum(covered[:-1], covered[1:])
     if jumps[far].sum() < 0.3 * (forward - covered.max()):  # a line that stumbles now and then, but goes on

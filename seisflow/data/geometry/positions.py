@@ -1,18 +1,21 @@
 """Each trace's place, with the missing and the stray ones put where their neighbours imply."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
+from typing import TypeVar
 
 import numpy as np
 
 from ..axes import Floats, Integers
 from ..headers import Headers
-from ..traces import HEADER_CHUNK, Traces, spans
+from ..traces import Traces, over_headers, over_margins
 from .bins import MapFit
 from .grid import Grid
 from .rulers import Ruler, pair
 from .sample import Sample, share
 from .strays import LONGEST, Flags, isolated, lengths, long_step, out_of_step, turned_back
+
+T = TypeVar("T")
 
 _MARGIN = 2 * LONGEST
 _NEAR_ORIGIN = 10  # steps
@@ -86,13 +89,14 @@ class Judge:
             found[given] = (out_of_step(points[given], given) & doubted) | turned_back(points[given], given)
         return found
 
-    def chunks(self, data: Traces) -> Iterator[tuple[int, Headers, Floats, Flags]]:
-        """The first index, headers, points and doubts of a bounded number of traces at a time."""
-        for start, stop in spans(len(data), HEADER_CHUNK):
-            low = max(0, start - _MARGIN)
-            headers, core = data.read_headers(low, min(len(data), stop + _MARGIN)), slice(start - low, stop - low)
+    def over(self, data: Traces, function: Callable[[int, Headers, Floats, Flags], T]) -> Iterator[T]:
+        """`function` of the first index, headers, points and doubts of a bounded number of traces at a time."""
+
+        def chunk(headers: Headers, core: slice, start: int) -> T:
             points = self.ruler.points(headers)
-            yield start, headers.rows(core), points[core], self.doubts(headers, points)[core]
+            return function(start, headers.rows(core), points[core], self.doubts(headers, points)[core])
+
+        return over_margins(data, _MARGIN, chunk)
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,11 +128,11 @@ class Positions:
 
 def along_lines(data: Traces, judge: Judge, bounds: Integers, origin: str) -> Positions:
     """A doubtful place is interpolated between the nearest good ones of its line, or continued from them."""
-    found = [
-        (start + np.flatnonzero(bad), own[bad], headers.dead[bad], judge.missing(headers.rows(bad)))
-        for start, headers, own, bad in judge.chunks(data)
-    ]
-    indices, own, dead, blank = map(np.concatenate, zip(*found, strict=True))
+
+    def doubtful(start: int, headers: Headers, own: Floats, bad: Flags) -> tuple[Integers, Floats, Flags, Flags]:
+        return start + np.flatnonzero(bad), own[bad], headers.dead[bad], judge.missing(headers.rows(bad))
+
+    indices, own, dead, blank = map(np.concatenate, zip(*judge.over(data, doubtful), strict=True))
     if not len(indices):
         return Positions(origin, judge.ruler)
     line = np.searchsorted(bounds, indices, "right") - 1
@@ -160,13 +164,14 @@ def _good(bad: Integers, wanted: Integers, direction: int) -> Integers:
 
 def on_grid(data: Traces, judge: Judge, grid: Grid, fit: MapFit, origin: str) -> Positions:
     """A place that is missing, or far from the centre of its bin, becomes that centre."""
-    found = []
-    for start, stop in spans(len(data), HEADER_CHUNK):
-        headers, indices = data.read_headers(start, stop), np.arange(start, stop)
+
+    def misplaced(headers: Headers, start: int) -> tuple[Integers, Floats, Flags]:
+        indices = np.arange(start, start + len(headers))
         row, column = grid.cells(headers, indices)
         centres = fit.centres(grid.ilines.start + row * grid.ilines.step, grid.xlines.start + column * grid.xlines.step)
         far = lengths(judge.ruler.points(headers) - centres) > _OFF_THE_GRID * min(fit.spacing) + fit.scatter
         bad = (far | (headers.dead & judge.ruler.zeros(headers)[1])) & (row >= 0)
-        found.append((indices[bad], centres[bad], headers.dead[bad]))
-    mended, places, dead = map(np.concatenate, zip(*found, strict=True))
+        return indices[bad], centres[bad], headers.dead[bad]
+
+    mended, places, dead = map(np.concatenate, zip(*over_headers(data, misplaced), strict=True))
     return Positions(origin, judge.ruler, (), mended, places, mended[~dead])

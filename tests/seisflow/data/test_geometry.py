@@ -2,8 +2,6 @@ import numpy as np
 import pytest
 
 from seisflow.authoring import Axes, Headers, InMemory, InputError, Meta, coordinates, find_grid, find_lines
-from seisflow.data.geometry import lines as line_finding
-from seisflow.data.geometry import positions
 
 SLOW, FAST = np.divmod(np.arange(24), 6)
 FOUR_LINES = [0, 6, 12, 18, 24]
@@ -35,8 +33,7 @@ def data(**columns):
 )
 @pytest.mark.parametrize("chunk", [13, 1000])
 def test_inference(monkeypatch, chunk, columns, by, prestack, bounds):
-    for module in (line_finding, positions):
-        monkeypatch.setattr(module, "HEADER_CHUNK", chunk)
+    monkeypatch.setattr("seisflow.data.traces.HEADER_CHUNK", chunk)
     lines = find_lines(data(**columns))
     assert (lines.by, lines.prestack, lines.bounds.tolist()) == (by, prestack, bounds)
 
