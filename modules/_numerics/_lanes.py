@@ -46,7 +46,14 @@ def _pointer(context: Any, builder: Any, kind: Any, array: Any, *index: Any) -> 
 
 
 def _shuffle(builder: Any, first: Any, second: Any, order: list[int]) -> Any:
-    return builder.shuffle_vector(first, second, ir.Constant(ir.VectorType(ir.IntType(32), LANES), order))
+    return builder.shuffle_vector(first, second, ir.Constant(ir.VectorType(ir.IntType(32), len(order)), order))
+
+
+def _joined(builder: Any, parts: list[Any]) -> Any:
+    while len(parts) > 1:
+        order = list(range(2 * parts[0].type.count))
+        parts = [_shuffle(builder, *parts[k : k + 2], order) for k in range(0, len(parts), 2)]
+    return parts[0]
 
 
 def _convert(context: Any, builder: Any, value: Any, kind: Any, row: _Row) -> Any:
@@ -173,13 +180,17 @@ def _transpose(_: Any, source: Any, row: Any, column: Any, target: Any, to_row: 
         def pointers(kind: Any, array: Any, top: Any, left: Any) -> list[Any]:
             return [_pointer(context, builder, kind, array, builder.add(top, top.type(k)), left) for k in range(LANES)]
 
-        half = LANES // 2
-        rows = [builder.load(pointer, align=4) for pointer in pointers(source, *values[:3])]
-        zips = [[start + k // 2 + LANES * (k % 2) for k in range(LANES)] for start in (0, half)]
-        for _ in range(half.bit_length()):  # a perfect shuffle, log₂ LANES times over, is a transposition
-            rows = [_shuffle(builder, rows[k], rows[k + half], order) for k in range(half) for order in zips]
-        for value, pointer in zip(rows, pointers(target, *values[3:]), strict=True):
-            builder.store(value, pointer, align=4)
+        starts, ends = pointers(source, *values[:3]), pointers(target, *values[3:])
+        four = ir.VectorType(context.get_value_type(source.dtype), 4).as_pointer()
+        # Squares of four by four, side by side: their shuffles stay within 128 bits, and their rows in registers.
+        zips = [[k // 4 * 4 + half + k % 4 // 2 + LANES * (k % 2) for k in range(LANES)] for half in (0, 2)]
+        for part in range(LANES // 4):
+            places = [builder.gep(builder.bitcast(start, four), [ir.IntType(32)(part)]) for start in starts]
+            rows = [_joined(builder, [builder.load(place, align=4) for place in places[k::4]]) for k in range(4)]
+            for _ in range(2):  # a perfect shuffle, twice over, transposes each square
+                rows = [_shuffle(builder, rows[k], rows[k + 2], order) for k in range(2) for order in zips]
+            for value, pointer in zip(rows, ends[4 * part : 4 * part + 4], strict=True):
+                builder.store(value, pointer, align=4)
 
     return types.void(source, types.intp, types.intp, target, types.intp, types.intp), code
 
