@@ -8,7 +8,7 @@ import numpy as np
 
 from seisflow.authoring import Axes, Floats, Samples
 
-from .._numerics.sinc import REACH, weights
+from .._numerics.sinc import PHASES, REACH, weights
 
 _AT_ONCE = 1 << 15  # samples of a gather
 _NEGLIGIBLE = 1e-15  # of the largest sample; its square would be a slow, subnormal number
@@ -16,38 +16,42 @@ _NEGLIGIBLE = 1e-15  # of the largest sample; its square would be a slow, subnor
 
 @dataclass(frozen=True, eq=False)
 class Hyperbolas:
-    """Trial velocities at each zero-offset time, in the form that the kernel takes."""
+    """Trial velocities, in the form that the kernel takes."""
 
     start: float
     squares: Samples
-    slownesses: Samples
-    reach: Samples
+    slownesses: Floats
+    mute: float
 
     @classmethod
     def of(cls, axes: Axes, velocities: Floats, stretch_mute: float | None) -> Self:
-        times, velocities = axes.times, velocities[:, None]
-        shape = len(velocities), len(times)
-        far = velocities * times * math.sqrt(stretch_mute**2 - 1) if stretch_mute else np.full(shape, 1e30)
-        reach = np.where(times < 0, -1, np.minimum(far, 1e30))
-        slownesses = np.broadcast_to(1 / (velocities * axes.dt), shape)
-        arrays = (np.maximum(times, 0) / axes.dt) ** 2, slownesses, reach
-        return cls(axes.t0 / axes.dt, *(np.ascontiguousarray(array, np.float32) for array in arrays))
+        squares = ((np.maximum(axes.times, 0) / axes.dt) ** 2).astype(np.float32)
+        mute = 1 / math.sqrt(stretch_mute**2 - 1) if stretch_mute else 0.0
+        return cls(axes.t0 / axes.dt, squares, 1 / (velocities * axes.dt), mute)
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """Trials × times."""
+        return len(self.slownesses), len(self.squares)
 
     def sums(self, samples: Samples, offsets: Floats, scale: float = 1.0) -> Samples:
         """The sum over the traces divided by `scale`, the sum of squares and the live fold: 3 × trials × times."""
-        from ._scan_kernel import FINER, refine, sum_along
+        from .._numerics._lanes import new_tile
+        from ._scan_kernel import FINER, TIMES_AT_ONCE, refine, sum_along
 
-        (count, n), times = samples.shape, len(self.squares)
-        sums, size = np.zeros((3, *self.slownesses.shape), np.float32), max(1, min(count, _AT_ONCE // n))
-        padded, pairs = np.zeros((size, n + 2 * REACH - 1), np.float32), np.zeros((size, FINER * n), np.uint64)
-        fetched, far = np.empty(times, np.uint64), np.abs(offsets).astype(np.float32)
-        places, parts = np.empty(times, np.uint32), np.empty(times, np.float32)
-        fixed: Any = self.squares, self.slownesses, self.reach, places, parts, fetched, fetched.view(np.float32), sums
+        count, n = samples.shape
+        sums, size = np.zeros((3, *self.shape), np.float32), max(1, min(count, _AT_ONCE // n))
+        padded, tile, table = np.zeros((size, n + 2 * REACH - 1), np.float32), new_tile(size * n), new_tile(2 * REACH)
+        taps = weights()[:: PHASES // FINER].T
+        table[:, ::2], table[:, 1::2] = taps[:, :-1], np.diff(taps)
+        pairs, far = tile.view(np.uint64).reshape(size, -1), np.abs(offsets).astype(np.float64)
+        places, parts, fetched = (np.empty(TIMES_AT_ONCE, kind) for kind in (np.uint32, np.float32, np.uint64))
+        room: Any = places, parts, fetched, fetched.view(np.float32), sums
         for first in range(0, count, size):
             some = samples[first : first + size] / np.float32(scale)
             padded[: len(some), REACH - 1 : -REACH] = np.where(np.abs(some) > _NEGLIGIBLE, some, 0)
-            refine(padded[: len(some)], weights(), np.empty(n, np.float32), pairs.view(np.float32))
-            sum_along(pairs[: len(some)], np.float32(self.start), far[first : first + size], *fixed)
+            refine(padded[: len(some)], table, tile)
+            sum_along(pairs[: len(some)], far[first:], self.start, self.squares, self.slownesses, self.mute, *room)
         return sums
 
     def semblance(self, samples: Samples, offsets: Floats, half: int) -> Samples:

@@ -4,44 +4,48 @@ Each trace is first resampled eight times as finely by sinc interpolation, and k
 the next. A point on a hyperbola then costs one load. The loops before and after that load are vectorised.
 """
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 
-from seisflow.authoring import Samples, kernel
+from seisflow.authoring import Floats, Samples, kernel
 
-from .._numerics._sizes import PHASES, REACH
+from .._numerics._lanes import LANES, load, single, store
+from .._numerics._sizes import REACH
 
-FINER = 8
-_TIMES_AT_ONCE = 256  # whose sums stay in the nearest cache
+FINER = LANES // 2
+TIMES_AT_ONCE = 256
+_TRIALS_AT_ONCE = 8  # which read much the same part of a trace; it and their sums stay in the nearest cache
 
 
-@kernel(fastmath={"contract"})
-def refine(padded: Samples, table: Samples, phase: Samples, pairs: Samples) -> None:
-    """`padded` has REACH − 1 zeros before each trace and REACH after. What is muted stays zero."""
-    n = len(phase)
-    for row in range(len(padded)):
-        body, out = padded[row, REACH - 1 :], pairs[row]
-        for part in range(FINER):
-            weights, trace = table[part * PHASES // FINER], padded[row]
-            for k in range(n):
-                value = np.float32(0)
-                for tap in range(2 * REACH):
-                    value += weights[tap] * trace[k + tap]
-                phase[k] = value if (body[k] != 0) | ((part > 0) & (body[k + 1] != 0)) else np.float32(0)
-            for k in range(n - (part > 0)):
-                out[2 * (FINER * k + part)] = phase[k]
-        for k in range(FINER * (n - 1)):
-            out[2 * k + 1] = out[2 * k + 2] - out[2 * k]
+@kernel
+def refine(padded: Samples, table: Samples, pairs: Samples) -> None:
+    """A row of `pairs` for each sample, from a row of `table` for each tap. What is muted stays zero.
+
+    `padded` has REACH − 1 zeros before each trace and REACH after. The row of a trace's last sample gets only that
+    sample. The rest of it must be zeros, and stands for all later times.
+    """
+    n = padded.shape[1] - 2 * REACH + 1
+    for trace in range(len(padded)):
+        for k in range(n - 1):
+            even = odd = single(0)
+            if padded[trace, k + REACH - 1] != 0 or padded[trace, k + REACH] != 0:
+                for tap in range(0, 2 * REACH, 2):
+                    even += load(table, tap) * padded[trace, k + tap]
+                    odd += load(table, tap + 1) * padded[trace, k + tap + 1]
+            store(pairs, trace * n + k, even + odd)
+        pairs[trace * n + n - 1, 0] = padded[trace, n + REACH - 2]
 
 
 @kernel(fastmath={"contract", "nnan", "ninf", "nsz"})
 def sum_along(
     pairs: NDArray[np.uint64],
-    start: np.float32,
-    offsets: Samples,
+    offsets: Floats,
+    start: float,
     squares: Samples,
-    slownesses: Samples,
-    reach: Samples,
+    slownesses: Floats,
+    mute: float,
     places: NDArray[np.uint32],
     parts: Samples,
     fetched: NDArray[np.uint64],
@@ -50,36 +54,35 @@ def sum_along(
 ) -> None:
     """Add to `sums[0]`, `[1]` and `[2]` (trials × times) the values, their squares and the count of live ones.
 
-    `squares` are those of the zero-offset times. `slownesses`, in samples a metre, and `reach`, the largest offset
-    that is not muted, are trials × times. `fetched` and `found` are one buffer, as pairs and as numbers.
+    `squares` are those of the zero-offset times, and `slownesses` are in samples a metre. Times are muted before
+    `mute` × offset × slowness. `fetched` and `found` are one buffer, as pairs and as numbers.
     """
-    trials, times = slownesses.shape
+    trials, times = len(slownesses), len(squares)
     zero, one, last = np.float32(0), np.float32(1), np.float32(pairs.shape[1] - FINER)
-    for top in range(0, times, _TIMES_AT_ONCE):
-        count, square = min(_TIMES_AT_ONCE, times - top), squares[top:]
-        for trial in range(trials):
-            slow, far, furthest = slownesses[trial, top:], reach[trial, top:], -one
-            total, energy, fold = sums[0, trial, top:], sums[1, trial, top:], sums[2, trial, top:]
-            for k in range(count):
-                furthest = far[k] if far[k] > furthest else furthest
+    for top in range(0, times, TIMES_AT_ONCE):
+        stop = min(top + TIMES_AT_ONCE, times)
+        for group in range(0, trials, _TRIALS_AT_ONCE):
             for trace in range(len(pairs)):
-                offset, both = offsets[trace], pairs[trace]
-                if offset > furthest:
-                    continue
-                for k in range(count):
-                    moveout = offset * slow[k]
-                    place = np.float32(FINER) * (np.sqrt(square[k] + moveout * moveout) - start)
-                    place = place if place > zero else zero
-                    place = place if (place <= last) & (offset <= far[k]) else last + one
-                    whole = np.int32(place)
-                    places[k], parts[k] = whole, place - np.float32(whole)
-                for k in range(count):
-                    fetched[k] = both[places[k]]
-                for k in range(count):
-                    value = found[2 * k] + parts[k] * found[2 * k + 1]
-                    total[k] += value
-                    energy[k] += value * value
-                    fold[k] += one if value != zero else zero
+                for trial in range(group, min(group + _TRIALS_AT_ONCE, trials)):
+                    moveout = offsets[trace] * slownesses[trial]
+                    live = mute * moveout - start - 1e-6  # a sample at the very limit is kept
+                    if live > stop - 1:
+                        continue
+                    first = np.uint64(math.ceil(live) if live > top else top)
+                    count, square = np.uint64(stop) - first, np.float32(moveout * moveout)
+                    for k in range(count):
+                        place = np.float32(FINER) * (np.sqrt(squares[first + k] + square) - np.float32(start))
+                        place = place if place > zero else zero
+                        place = place if place <= last else last + one
+                        whole = np.int32(place)
+                        places[k], parts[k] = whole, place - np.float32(whole)
+                    for k in range(count):
+                        fetched[k] = pairs[trace, places[k]]
+                    for k in range(count):
+                        value = found[k + k] + parts[k] * found[k + k + np.uint64(1)]
+                        sums[0, trial, first + k] += value
+                        sums[1, trial, first + k] += value * value
+                        sums[2, trial, first + k] += one if value != zero else zero
 
 
 @kernel

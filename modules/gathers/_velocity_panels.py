@@ -73,7 +73,7 @@ class Analysis:
     def _power(self, hyperbolas: Hyperbolas, gathers: list[tuple[Integers, Samples]]) -> Samples:
         from scipy.ndimage import correlate1d
 
-        products, pairs, counted = np.zeros((3, *hyperbolas.slownesses.shape), np.float32)
+        products, pairs, counted = np.zeros((3, *hyperbolas.shape), np.float32)
         for rows, samples in gathers:
             if self.scrambled:
                 samples = samples.copy()

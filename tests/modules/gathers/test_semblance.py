@@ -1,8 +1,10 @@
 import numpy as np
 import pytest
 
-from seisflow.authoring import InputError
+from seisflow.authoring import Axes, InputError
 from seisflow.modules import semblance
+from seisflow.modules._numerics.sinc import interpolate
+from seisflow.modules.gathers._scan import Hyperbolas
 from support import noise
 
 DT = 0.004
@@ -23,6 +25,20 @@ def test_it_matches_the_definition_on_an_analytic_wavefield():
         for centre in range(100, 320, 7):
             along = wavefield(np.hypot(TIMES[centre - 3 : centre + 4], OFFSETS[:, None] / speed))
             assert row[centre] == pytest.approx((along.sum(0) ** 2).sum() / (12 * (along**2).sum()), abs=2e-3)
+
+
+@pytest.mark.parametrize(("t0", "limit"), [(0, 1.3), (-0.1, None), (0.3, 2)])
+def test_the_sums_leave_out_exactly_what_is_muted_or_off_the_trace(t0, limit):
+    traces, times, speeds = wavefield(TIMES), t0 + TIMES, np.arange(1510.0, 2600, 100)
+    traces[3] = 0
+    sums = Hyperbolas.of(Axes(400, DT, t0), speeds, limit).sums(np.float32(traces), -OFFSETS)
+    for (total, energy, fold), speed in zip(sums.transpose(1, 0, 2), speeds, strict=True):
+        arrivals = np.hypot(times, OFFSETS[:, None] / speed)
+        live = (times > -1e-9) & (arrivals <= times[-1]) & (arrivals <= (limit * times if limit else np.inf))
+        along = interpolate(traces, (arrivals - t0) / DT) * live
+        # Straight lines between eighths of a sample are out by up to 0.001 in each trace.
+        np.testing.assert_allclose([total, energy], [along.sum(0), (along**2).sum(0)], atol=0.02)
+        assert np.array_equal(fold, np.delete(live, 3, axis=0).sum(0))
 
 
 def test_panels_peak_at_the_true_velocities_whatever_a_dead_trace_holds(process):
