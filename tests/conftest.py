@@ -43,7 +43,7 @@ def _rough_pictures(request):
 def run_steps(tmp_path, monkeypatch):
     """Run steps as a flow in an empty working directory: `run_steps({...}).open("name")`."""
     monkeypatch.chdir(tmp_path)
-    return lambda steps, **options: seisflow.run({"steps": steps}, **options)
+    return lambda steps, /, **options: seisflow.run({"steps": steps}, **options)
 
 
 @pytest.fixture

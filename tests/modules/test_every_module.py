@@ -1,5 +1,6 @@
 """Promises that hold for every module, tried on its own example."""
 
+import pickle
 import shutil
 from importlib import resources
 from pathlib import Path
@@ -24,10 +25,11 @@ NAMES = REGISTRY.names()
 
 
 class Pickling(Threads):
-    """Threads that get their task as a cluster's workers do."""
+    """Threads that get their task and give their results as a cluster's workers do."""
 
     def map(self, task, spans):
-        return super().map(cloudpickle.loads(cloudpickle.dumps(task)), spans)
+        sent = cloudpickle.loads(cloudpickle.dumps(task))
+        return super().map(lambda *span: pickle.loads(pickle.dumps(sent(*span))), spans)
 
 
 @pytest.fixture(scope="module")

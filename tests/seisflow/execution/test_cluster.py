@@ -13,6 +13,7 @@ import numpy as np
 import pytest
 
 import seisflow
+from seisflow.execution import worker
 from support import command, leftovers, noise, statuses, wait_until
 
 distributed = pytest.importorskip("distributed")
@@ -120,3 +121,12 @@ def test_a_worker_that_cannot_see_the_store(project, tmp_path):
         pytest.skip("hiding a folder from a worker needs a mount namespace")
     with cluster((hidden, {})) as client, pytest.raises(seisflow.SeisflowError, match="cannot see the store"):
         seisflow.run(project(), store="store", scheduler=client)
+
+
+def test_large_arrays_reach_a_worker_as_maps_of_the_task_file(tmp_path, monkeypatch):
+    monkeypatch.setattr(worker, "_MAPPED_BYTES", 1000)
+    arrays = [np.arange(1001, dtype=np.uint8), np.arange(5), noise(30, 40), np.asfortranarray(noise(20, 30))]
+    worker.save_task(lambda *_: arrays, tmp_path / "task")
+    found = worker._load_task(str(tmp_path / "task"))(0, 1)
+    assert all(np.array_equal(one, other) and one.flags.aligned for one, other in zip(found, arrays, strict=True))
+    assert (tmp_path / "task").read_bytes().startswith(arrays[0].tobytes())
