@@ -52,7 +52,7 @@ def _shuffle(builder: Any, first: Any, second: Any, order: list[int]) -> Any:
 def _joined(builder: Any, parts: list[Any]) -> Any:
     while len(parts) > 1:
         order = list(range(2 * parts[0].type.count))
-        parts = [_shuffle(builder, *parts[k : k + 2], order) for k in range(0, len(parts), 2)]
+        parts = [_shuffle(builder, parts[k], parts[k + 1], order) for k in range(0, len(parts), 2)]
     return parts[0]
 
 

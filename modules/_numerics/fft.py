@@ -3,6 +3,7 @@
 SciPy's takes them four at a time and copies them in and out. That was most of the time of Stolt's migration.
 """
 
+import math
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -20,10 +21,12 @@ class Plan(NamedTuple):
     order: Integers
 
 
-def fast_length(least: float) -> int:
-    """The next even length whose only factors are 2 and 3."""
-    lengths = (2**twos * 3**threes for twos in range(1, 32) for threes in range(8))
-    return int(min(length for length in lengths if length >= least))
+def fast_length(least: float, odd: tuple[int, ...] = (3,)) -> int:
+    """The next even length whose only factors are 2 and the `odd` ones."""
+    parts = [1]
+    for factor in odd:
+        parts = [part * factor**power for part in parts for power in range(20) if part * factor**power <= least + 1]
+    return min(part << max(1, (max(math.ceil(least / part), 1) - 1).bit_length()) for part in parts)
 
 
 @lru_cache(maxsize=16)

@@ -1,6 +1,7 @@
 """The `spectrum` module."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
@@ -33,6 +34,7 @@ from .._drawing.section import Section
 from .._drawing.sheet import Exhibit, check_labels, draw_sheet, readable
 from .._drawing.spectra import draw_spectra, useful_band
 from .._earth.horizon_windows import Horizons, described, horizon_parameter, window_slice, windowed
+from .._numerics.fft import fast_length
 from .._numerics.spectra import (
     TAPER,
     band_edges,
@@ -41,7 +43,6 @@ from .._numerics.spectra import (
     moments,
     peak_frequency,
     smoothed,
-    tapered_spectra,
 )
 
 _FLOOR = -60.0
@@ -57,11 +58,13 @@ class _Transform:
     taper: float
     dt: float
 
-    @property
+    @cached_property
     def length(self) -> int:
-        from scipy.fft import next_fast_len
+        return fast_length(max(self.window.stop - self.window.start, _SHORTEST_TRANSFORM), (3, 5))
 
-        return 2 * next_fast_len(-(-max(self.window.stop - self.window.start, _SHORTEST_TRANSFORM) // 2), real=True)
+    @cached_property
+    def _weights(self) -> Samples:
+        return cosine_taper(self.window.stop - self.window.start, self.taper).astype(np.float32)
 
     @property
     def frequencies(self) -> Floats:
@@ -69,7 +72,10 @@ class _Transform:
 
     def amplitudes(self, samples: Samples) -> NDArray[Any]:
         """Still to be `finished`, which is cheaper once they are summed."""
-        return np.asarray(np.abs(tapered_spectra(samples[:, self.window], self.length, self.taper)))
+        tapered = np.zeros((len(samples), self.length), np.float32)
+        np.multiply(samples[:, self.window], self._weights, out=tapered[:, : len(self._weights)])
+        # NumPy's spares the import of SciPy, and is as fast if it is given a norm: without, it works in float64.
+        return np.asarray(np.abs(np.fft.rfft(tapered, norm="ortho")))
 
     def total(self, block: Block) -> tuple[NDArray[Any], int]:
         dead = block.headers.dead
@@ -77,10 +83,7 @@ class _Transform:
         return self.amplitudes(live).sum(axis=0), len(live)
 
     def finished(self, amplitudes: NDArray[Any], smoothing: float) -> Floats:
-        scaled = amplitudes.astype(np.float64) * np.linalg.norm(
-            cosine_taper(self.window.stop - self.window.start, self.taper)
-        )
-        return smoothed(scaled, smoothing * self.length * self.dt)
+        return smoothed(amplitudes.astype(np.float64) * np.sqrt(self.length), smoothing * self.length * self.dt)
 
 
 def _taper_for(samples: Samples) -> float:
