@@ -56,6 +56,23 @@ def make_line(path: Path, traces: int, samples: int, shots: bool = False) -> Non
             file.write(records[: traces - first].tobytes())
 
 
+def make_volume(path: Path, inlines: int, crosslines: int, samples: int) -> None:
+    """IBM SEG-Y with 25 m bins. Each inline is the one before, moved along by a trace."""
+    make_line(line := path.with_name("inline.sgy"), crosslines, samples)
+    content = line.read_bytes()
+    records = np.frombuffer(content, ">i4", offset=3600).reshape(crosslines, -1)
+    crossline = np.arange(crosslines)
+    with open(partial := path.with_suffix(".partial"), "wb") as file:
+        file.write(content[:3600])
+        for inline in range(inlines):
+            moved = np.roll(records, inline, axis=0)
+            moved[:, 0] = moved[:, 1] = moved[:, 5] = inline * crosslines + crossline + 1
+            moved[:, 45], moved[:, 46] = 2500 * crossline + 10**7, 2500 * inline + 10**7  # in centimetres
+            moved[:, 47], moved[:, 48] = inline + 100, crossline + 300
+            file.write(moved.data)
+    partial.rename(path)
+
+
 def flow(folder: Path, steps: dict[str, dict[str, object]], *options: str) -> str:
     """The command that runs some steps in `folder`, which holds their outputs and their store."""
     path = folder.parent / f"flow{len(list(folder.parent.glob('flow*.yaml')))}.yaml"

@@ -16,7 +16,7 @@ import time
 from pathlib import Path
 
 import numpy as np
-from harness import SEISFLOW, hardware, heading, make_line, row, warm
+from harness import SEISFLOW, hardware, heading, make_volume, row, warm
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
 from browser import Page, chromium
@@ -38,23 +38,6 @@ WATCH = """window.shown = new Promise((done) => {
   observer.observe(title, { childList: true });
 }), 0"""
 IDLE = "document.querySelector('#panes[aria-busy=false] h1 span')"
-
-
-def make_volume(path: Path, inlines: int) -> None:
-    """IBM SEG-Y with 25 m bins. Each inline is the one before, moved along by a trace."""
-    make_line(line := path.with_name("inline.sgy"), CROSSLINES, SAMPLES)
-    content = line.read_bytes()
-    records = np.frombuffer(content, ">i4", offset=3600).reshape(CROSSLINES, -1)
-    crossline = np.arange(CROSSLINES)
-    with open(partial := path.with_suffix(".partial"), "wb") as file:
-        file.write(content[:3600])
-        for inline in range(inlines):
-            moved = np.roll(records, inline, axis=0)
-            moved[:, 0] = moved[:, 1] = moved[:, 5] = inline * CROSSLINES + crossline + 1
-            moved[:, 45], moved[:, 46] = 2500 * crossline + 10**7, 2500 * inline + 10**7  # in centimetres
-            moved[:, 47], moved[:, 48] = inline + 100, crossline + 300
-            file.write(moved.data)
-    partial.rename(path)
 
 
 def timed(page: Page, key: str) -> float:
@@ -89,7 +72,7 @@ def main() -> None:
     options.folder.mkdir(parents=True, exist_ok=True)
     inlines = round(options.gigabytes * 1e9 / (CROSSLINES * (240 + 4 * SAMPLES)))
     if not (volume := options.folder / f"volume{inlines}.sgy").exists():
-        make_volume(volume, inlines)
+        make_volume(volume, inlines, CROSSLINES, SAMPLES)
     warm(volume)
     print(f"{hardware()}; {inlines} × {CROSSLINES} × {SAMPLES} IBM samples, {volume.stat().st_size / 1e9:.1f} GB")
     heading("to show", "median", "longest", "the server's CPU time")

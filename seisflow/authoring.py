@@ -17,6 +17,7 @@ from .data.geometry import (
 from .data.headers import Headers, check_header_name
 from .data.lateral import Patch, Piece, each_gather, each_neighbourhood, each_patch
 from .data.traces import Block, InMemory, Traces
+from .data.traces import over_headers as over_headers  # like `over`, for seisflow's own modules only
 from .data.units import Units
 from .data.views import combine, each_trace, generate, take, with_attrs, with_headers
 from .declaration.module import Module, Parameters, param
@@ -27,6 +28,7 @@ from .errors import InputError, suggestion
 from .formats.headings import Columns
 from .formats.tables import Table, columns_parameter, read_table, write_table
 from .jit import kernel
+from .passes import over as over
 from .text import read_text, spreadsheet_text
 
 __all__ = [

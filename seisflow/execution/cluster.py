@@ -3,6 +3,7 @@
 import logging
 import pickle
 import sys
+import threading
 import time
 from collections import deque
 from collections.abc import Callable, Generator, Sequence
@@ -47,6 +48,7 @@ class Cluster:
             raise InputError(f"the scheduler must be an address, 'local' or a distributed.Client, not {scheduler!r}")
         self.scheduler, self.plan, self.jobs = scheduler, plan, jobs
         self.scratch, self.say, self.cleanup = scratch, say, cleanup
+        self._connecting = threading.Lock()
 
     @cached_property
     def setting(self) -> tuple[Any, ...]:
@@ -112,11 +114,10 @@ class Cluster:
         return int(threads)
 
     def map(self, task: Callable[[int, int], T], spans: Sequence[Span]) -> Generator[T, None, None]:
-        import cloudpickle
-
-        client, task_file = self.client, self.scratch()
+        with self._connecting:
+            client, task_file = self.client, self.scratch()
         try:
-            task_file.write_bytes(cloudpickle.dumps(task))
+            worker.save_task(task, task_file)
         except (TypeError, pickle.PicklingError) as error:
             raise SeisflowError(f"this step cannot be sent to a worker: {error}") from error
         threads = self._await_workers(client)

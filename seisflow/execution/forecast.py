@@ -14,10 +14,8 @@ from ..errors import InputError
 from ..flow.steps import Node
 from ..formats.opening import SUFFIXES
 from ..store.cleaning import trim
+from ..store.store import LARGE
 from .status import Status
-
-LARGE = 64 << 20
-"""Bytes. A pass over more keeps all the threads busy, and an operator may need its full share of memory."""
 
 _UNITS = {"TB": 1e12, "GB": 1e9, "MB": 1e6, "kB": 1e3}
 

@@ -37,10 +37,8 @@ class Status:
         """Those that depend on an `unread` source are provisional, until `read_source`."""
         self.unread = unread = Unread.among(self.nodes, self.store)
         self._code = code_digests(self.nodes)
-        self._digests = {
-            path: unread.stand_in if unread and path == unread.path else self.store.digest(path)
-            for path in self.signatures
-        }
+        self._digests = self.store.digests([path for path in self.signatures if not unread or path != unread.path])
+        self._digests |= {unread.path: unread.stand_in} if unread else {}
         self._make_keys()
 
     def read_source(self) -> None:

@@ -1,5 +1,7 @@
 """What runs on a cluster's workers. Tasks arrive and results leave as files in the store."""
 
+import mmap
+import os
 import pickle
 import socket
 import threading
@@ -13,6 +15,10 @@ from ..errors import InputError, SeisflowError
 from ..passes import Span
 from ..provenance.history import versions
 from ..store.files import atomic
+from .pool import keep_freed_memory
+
+_MAPPED_BYTES = 16 << 20
+_ALIGNMENT = 64
 
 _loaded: dict[str, Callable[[int, int], Any]] = {}
 _loading = threading.Lock()
@@ -48,13 +54,41 @@ def check(visible: str, plugins: Sequence[str], modules: Sequence[str], expected
         raise _refuse(f"has different code: {'; '.join(different)}. Install the same versions on every host")
 
 
+def save_task(task: Callable[[int, int], Any], path: Path) -> None:
+    """Large arrays, such as a survey's grid, go first and as they are. The pickle ends with its own offset."""
+    import cloudpickle
+
+    with open(path, "wb") as file:
+        places = []
+
+        def is_small(buffer: pickle.PickleBuffer) -> bool:
+            if (size := buffer.raw().nbytes) >= _MAPPED_BYTES:
+                places.append((file.seek(-file.tell() % _ALIGNMENT, os.SEEK_CUR), size))
+                file.write(buffer.raw())
+            return size < _MAPPED_BYTES
+
+        body, offset = cloudpickle.dumps(task, 5, is_small), file.tell()
+        file.write(pickle.dumps((places, body)) + offset.to_bytes(8, "little"))
+
+
+def _load_task(path: str) -> Any:
+    """The large arrays are mapped, so a worker holds only the parts that it uses, and shares those with its host."""
+    with open(path, "rb") as file:
+        file.seek(-8, os.SEEK_END)
+        file.seek(int.from_bytes(file.read(8), "little"))
+        places, body = pickle.load(file)
+        mapped = memoryview(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_COPY) if places else b"")
+    return pickle.loads(body, buffers=[mapped[offset : offset + size] for offset, size in places])
+
+
 def work(task_file: str, setting: tuple[Any, ...], spans: Sequence[Span], result_file: str) -> None:
     """Safe to repeat: a block always has the same bytes and the same place."""
     with _loading:
         if task_file not in _loaded:
             check(task_file, *setting)
+            keep_freed_memory()
             try:
-                _loaded[task_file] = pickle.loads(Path(task_file).read_bytes())
+                _loaded[task_file] = _load_task(task_file)
             except (OSError, InputError) as error:
                 raise _refuse(f"cannot open a file of this step: {error}") from error
             for stale in list(_loaded)[:-4]:

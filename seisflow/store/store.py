@@ -21,9 +21,13 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from ..passes import over, spans
 from .digests import digest_of, file_digest
 from .files import load_checked, move, save_checked
 from .signatures import Signature, boot, settled, signature
+
+LARGE = 64 << 20
+"""Bytes. A pass over more keeps all the threads busy, and may not find its file in memory the next time."""
 
 NO_LOCKS = "{} is on a file system without locks, so only one seisflow command may use it at a time"
 
@@ -79,6 +83,19 @@ class Store:
             if settled(before, began):
                 self.learn(path, before, digest, cuts)
         return digest
+
+    def digests(self, paths: Sequence[Path]) -> dict[Path, str]:
+        """As `digest`. Small files are dealt out whole to the threads or workers."""
+        found = {path: self.known_digest(path) for path in paths}
+        signed = {path: signature(path) for path, digest in found.items() if not digest}
+        small, began = [path for path, now in signed.items() if now and now[0] < LARGE], time.time()
+        if sum(os.path.getsize(path) for path in small) >= LARGE:
+            made = over(lambda number, _: file_digest(small[number]), spans(len(small), 1))
+            for path, digest in zip(small, made, strict=True):
+                found[path] = digest
+                if settled(signed[path], began):
+                    self.learn(path, signed[path], digest)
+        return {path: digest or self.digest(path) for path, digest in found.items()}
 
     def learn(self, path: Path, signed: Signature | None, digest: str, cuts: Sequence[int] = ()) -> None:
         """Keep the digest of a file that had a signature before it was read, if it still has."""

@@ -16,10 +16,7 @@ from ..formats.raw import RawFile
 from ..passes import Span
 from .digests import RunDigest, digest_of, page_digests
 from .signatures import settled, signature
-from .store import Store
-
-LARGE = 64 << 20
-"""Bytes. A smaller file is still in memory when it is read again."""
+from .store import LARGE, Store
 
 _MOST_PAGES_A_TASK = 256
 
