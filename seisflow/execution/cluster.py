@@ -6,7 +6,7 @@ import sys
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import ExitStack, suppress
 from functools import cached_property
 from pathlib import Path
@@ -23,9 +23,17 @@ T = TypeVar("T")
 
 CONNECT_SECONDS = 15
 NO_WORKER_SECONDS = 120
-MOST_BLOCKS_A_TASK = 64
+MOST_BLOCKS_A_TASK = 128
 
 _SCRIPT = ("__file__", "__spec__")  # by which multiprocessing finds it
+
+
+def _batches(count: int, threads: int) -> Iterator[Span]:
+    """Each task costs this process and the scheduler some milliseconds. They shrink, so that all end together."""
+    first = 0
+    while first < count:
+        size = min(MOST_BLOCKS_A_TASK, max(1, (count - first) // (2 * threads), count // (6 * threads)))
+        yield first, (first := min(first + size, count))
 
 
 class Cluster:
@@ -105,8 +113,9 @@ class Cluster:
     def _await_workers(self, client: Any) -> int:
         """The number of threads in the cluster, once it has any."""
         began = time.monotonic()
-        if not client.nthreads():
-            self.say("waiting for the scheduler to have a worker")
+        if threads := sum(client.nthreads().values()):
+            return int(threads)
+        self.say("waiting for the scheduler to have a worker")
         while not (threads := sum(client.nthreads().values())):
             if time.monotonic() - began > NO_WORKER_SECONDS:
                 raise WorkerLost(f"the scheduler has had no worker for {NO_WORKER_SECONDS} s")
@@ -114,6 +123,8 @@ class Cluster:
         return int(threads)
 
     def map(self, task: Callable[[int, int], T], spans: Sequence[Span]) -> Generator[T, None, None]:
+        if not spans:
+            return
         with self._connecting:
             client, task_file = self.client, self.scratch()
         try:
@@ -121,12 +132,11 @@ class Cluster:
         except (TypeError, pickle.PicklingError) as error:
             raise SeisflowError(f"this step cannot be sent to a worker: {error}") from error
         threads = self._await_workers(client)
-        size = max(1, min(MOST_BLOCKS_A_TASK, len(spans) // (8 * threads)))
         waiting: deque[tuple[Any, Path]] = deque()
         try:
-            for first in range(0, len(spans), size):
+            for first, end in _batches(len(spans), threads):
                 result = self.scratch()
-                arguments = str(task_file), self.setting, list(spans[first : first + size]), str(result)
+                arguments = str(task_file), self.setting, list(spans[first:end]), str(result)
                 waiting.append((client.submit(worker.work, *arguments, pure=False, priority=-first), result))
                 if len(waiting) > max(32, 4 * threads):
                     yield from self._collect(*waiting.popleft())
