@@ -8,14 +8,13 @@ caches, so it compiles the kernels and lists the fonts.
 """
 
 import argparse
-import os
 import shlex
 import sys
 import tempfile
 from pathlib import Path
 from statistics import median
 
-from harness import SEISFLOW, Measure, hardware, heading, measure, row, warm
+from harness import SEISFLOW, Measure, hardware, heading, measure, row, spread, warm
 
 YARDSTICK = "import numba, h5py, scipy.signal, matplotlib.pyplot"
 FIRST, LATER = "first run", "later run"
@@ -24,10 +23,6 @@ FIRST, LATER = "first run", "later run"
 def timed(words: list[str], cache: Path, folder: Path) -> Measure:
     caches = [f"{name}={cache}" for name in ("XDG_CACHE_HOME", "NUMBA_CACHE_DIR", "MPLCONFIGDIR")]
     return measure(shlex.join(["env", *caches, *words]), folder, 1)
-
-
-def spread(values: list[float], unit: str = "") -> str:
-    return f"{median(values):.2f}{unit} ({min(values):.2f} to {max(values):.2f})"
 
 
 def ratios(ours: list[Measure], theirs: list[Measure]) -> str:
@@ -40,7 +35,6 @@ def main() -> None:
     parser.add_argument("--repeats", type=int, default=5)
     parser.add_argument("--against", type=Path, help="the seisflow command of another version")
     options = parser.parse_args()
-    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installer leaves bytecode
     versions = {"seisflow": SEISFLOW} | ({"the other": str(options.against.absolute())} if options.against else {})
     commands = {name: [program, "compare", str(options.file.absolute())] for name, program in versions.items()}
     importing = [sys.executable, "-c", YARDSTICK]

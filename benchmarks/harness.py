@@ -7,8 +7,10 @@ import shutil
 import subprocess
 import sys
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import median
 
 import numpy as np
 
@@ -23,6 +25,7 @@ class Measure:
     seconds: float
     megabytes: float
     cpu_seconds: float
+    walls: Sequence[float] = ()
 
 
 def hardware() -> str:
@@ -93,7 +96,7 @@ def measure(command: str, folder: Path, repeats: int, fresh: bool = True) -> Mea
         done = subprocess.run(
             ["bash", "-o", "pipefail", "-c", f"{{ {command}; }} >&2 && exec {_PEAK}"],
             cwd=folder,
-            env=os.environ | {"DATAPATH": f"{folder}/"},
+            env=os.environ | {"DATAPATH": f"{folder}/", "PYTHONDONTWRITEBYTECODE": ""},
             stdin=subprocess.DEVNULL,
             capture_output=True,
             text=True,
@@ -104,7 +107,7 @@ def measure(command: str, folder: Path, repeats: int, fresh: bool = True) -> Mea
         user, system, peak = map(float, done.stdout.split())
         runs.append((seconds, peak * (1 if sys.platform == "darwin" else 1024) / 1e6, user + system))
     walls, peaks, cpus = zip(*runs, strict=True)
-    return Measure(min(walls), max(peaks), min(cpus))
+    return Measure(min(walls), max(peaks), min(cpus), walls)
 
 
 _PEAK = f'"{sys.executable}" -SI -c "import resource as r; print(*r.getrusage(r.RUSAGE_CHILDREN)[:3])"'
@@ -115,6 +118,11 @@ def warm(*paths: Path) -> None:
         with open(path, "rb", buffering=0) as file:
             while file.read(1 << 22):
                 pass
+
+
+def spread(values: Sequence[float], unit: str = "") -> str:
+    """The median, with the least and the most if there are several."""
+    return f"{median(values):.2f}{unit}" + f" ({min(values):.2f} to {max(values):.2f})" * (len(values) > 1)
 
 
 def row(*cells: object) -> None:

@@ -1,6 +1,6 @@
 """Whole-process times beside cp, a segyio + SciPy script, and Madagascar and Seismic Unix if they are on PATH.
 
-    python benchmarks/peers.py [--traces 500000] [--folder DIR]
+    python benchmarks/peers.py [JOB …] [--traces 500000] [--folder DIR]
 
 Every job starts with its input in the page cache and an empty store. Single operators go from each
 program's own format to that format. All programs write IBM SEG-Y.
@@ -11,13 +11,16 @@ import shutil
 import sys
 import tempfile
 from pathlib import Path
+from statistics import median
 
-from harness import flow, hardware, heading, make_line, measure, row, warm
+from harness import flow, hardware, heading, make_line, measure, row, spread, warm
 
 BANDPASS = {"module": "bandpass", "corners": [5, 10, 60, 80]}
 AGC = {"module": "agc", "window": "500ms"}
 DECON = {"module": "decon", "length": "100ms"}
 STREAMED = {"keep": False}
+FROM_SEGY = ("chain, streamed", "chain, stored", "import")
+ONCE_IS_ENOUGH = 50  # seconds
 
 SF_BANDPASS, SF_AGC = "sfbandpass flo=7.5 fhi=70", "sfagc rect1=62"
 SF_HEADERS = "tfile={0}/headers.rsf hfile={0}/text bfile={0}/binary"
@@ -55,12 +58,11 @@ def madagascar_jobs(line: Path, own: Path, out: Path) -> dict[str, str]:
     write, known = "sfsegywrite tape=out.sgy", SF_HEADERS.format(own)
     script = own.parent / "SConstruct"
     script.write_text(SCONSTRUCT.format(line=line, bandpass=SF_BANDPASS, agc=SF_AGC))
-    on_disk = f"{read} >a.rsf && {SF_BANDPASS} <a.rsf >b.rsf && {SF_AGC} <b.rsf >c.rsf"
     return {
         "prepare": f"{read} >in.rsf",
         # The writer needs whole header files when it starts, so it is given those of an earlier import.
-        "chain, streamed": f"{read} | {SF_BANDPASS} | {SF_AGC} | {write} {known}",
-        "chain, stored": f"{on_disk} && {write} {SF_HEADERS.format('.')} <c.rsf",
+        "chain, streamed": (pipe := f"{read} | {SF_BANDPASS} | {SF_AGC} | {write} {known}"),
+        "chain, stored": pipe,
         "import": f"{read} >a.rsf",
         "export": f"{write} {known} <{own}/in.rsf",
         "bandpass": f"{SF_BANDPASS} <{own}/in.rsf >a.rsf",
@@ -75,7 +77,6 @@ def su_jobs(line: Path, own: Path, out: Path) -> dict[str, str]:
     return {
         "prepare": f"{read} >in.su",
         "chain, streamed": f"{read} | {SU_BANDPASS} | {SU_AGC} | {write}",
-        "chain, stored": f"{read} >a.su && {SU_BANDPASS} <a.su >b.su && {SU_AGC} <b.su >c.su && {write} <c.su",
         "import": f"{read} >a.su",
         "export": f"{write} <{own}/in.su",
         "bandpass": f"{SU_BANDPASS} <{own}/in.su >a.su",
@@ -85,48 +86,59 @@ def su_jobs(line: Path, own: Path, out: Path) -> dict[str, str]:
     }
 
 
-def time_program(jobs: dict[str, str], line: Path, own: Path, out: Path, repeats: int) -> dict[str, float]:
-    measure(jobs.pop("prepare"), own, 1)
-    seconds = {}
-    for job, command in jobs.items():
-        warm(line, *own.glob("in.*"))
-        idle = job == "nothing to do"
-        if idle:
-            measure(command, out, 1)
-        seconds[job] = measure(command, out, 3 * repeats if idle else repeats, fresh=not idle).seconds
-        print(f"  {job}: {seconds[job]:.2f} s", file=sys.stderr)
-    return seconds
+def plain_jobs(line: Path) -> dict[str, str]:
+    """A script for the chain; and copies that write as many bytes as a job does, and compute nothing."""
+    script = Path(__file__).resolve().with_name("plain_script.py")
+    copies = [f'cp --reflink=never "{line}" copy{number}' for number in range(4)]
+    return {
+        "chain, streamed": f'"{sys.executable}" "{script}" "{line}" out.sgy',
+        "chain, stored": " && ".join(copies),
+        "import": copies[0],
+    }
+
+
+def time_job(job: str, commands: dict[str, str], folder: Path, repeats: int) -> dict[str, list[float]]:
+    """The programs take turns, so that a machine whose speed drifts treats them alike."""
+    times: dict[str, list[float]] = {program: [] for program in commands}
+    for _ in range(repeats):
+        for program, command in commands.items():
+            if times[program] and times[program][0] > ONCE_IS_ENOUGH:
+                continue
+            warm(*([folder / "line.sgy"] if job in FROM_SEGY else (folder / program).glob("in.*")))
+            if idle := job == "nothing to do":
+                measure(command, folder / "out", 1)
+            times[program].append(measure(command, folder / "out", 1, fresh=not idle).seconds)
+    return times
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("jobs", nargs="*", help="the rows to make, if not all")
     parser.add_argument("--traces", type=int, default=50_000)
     parser.add_argument("--repeats", type=int, default=3)
-    parser.add_argument("--folder", help="where to put the files; it needs 7 times the input's size")
+    parser.add_argument("--folder", help="where to put the files; it needs 9 times the input's size")
     arguments = parser.parse_args()
     programs = {"seisflow": seisflow_jobs}
     programs |= {"Madagascar": madagascar_jobs} if shutil.which("sfsegyread") else {}
-    programs |= {"Seismic Unix": su_jobs} if shutil.which("sufilter") else {}
+    programs |= {"SU": su_jobs} if shutil.which("sufilter") else {}
     with tempfile.TemporaryDirectory(dir=arguments.folder) as name:
-        line, own, out = (Path(name).resolve() / part for part in ("line.sgy", "own", "out"))
-        make_line(line, arguments.traces, 1500)
+        folder = Path(name).resolve()
+        make_line(line := folder / "line.sgy", arguments.traces, 1500)
         print(f"{arguments.traces} × 1500 samples, {line.stat().st_size / 1e6:.0f} MB; {hardware()}")
-        script = f'"{sys.executable}" "{Path(__file__).resolve().with_name("plain_script.py")}" "{line}" out.sgy'
-        for label, command in (("cp", f'cp --reflink=never "{line}" copy'), ("segyio + SciPy chain", script)):
-            print(f"{label}: {measure(command, out, arguments.repeats).seconds:.2f} s")
-        times = {}
-        for program, jobs in programs.items():
-            print(program, file=sys.stderr)
-            times[program] = time_program(jobs(line, own, out), line, own, out, arguments.repeats)
-
-    ours = times.pop("seisflow")
-    heading("job", "seisflow", *times)
-    for job, seconds in ours.items():
-        others = [f"{peer[job]:.2f} s ({peer[job] / seconds:.1f}×)" if job in peer else "" for peer in times.values()]
-        row(job, f"{seconds:.2f} s", *others)
-    if "Madagascar" in times:
-        ratio = times["Madagascar"]["chain, streamed"] / ours["chain, stored"]
-        print(f"\nseisflow's stored chain is {ratio:.1f} times as fast as Madagascar's piped one.")
+        jobs = {program: make(line, folder / program, folder / "out") for program, make in programs.items()}
+        for program, own in jobs.items():
+            measure(own.pop("prepare"), folder / program, 1)
+        jobs["plain"] = plain_jobs(line)
+        if unknown := set(arguments.jobs) - set(jobs["seisflow"]):
+            parser.error(f"no job {unknown.pop()}; there are: {'; '.join(jobs['seisflow'])}")
+        heading("job", *jobs)
+        for job in arguments.jobs or jobs["seisflow"]:
+            commands = {program: own[job] for program, own in jobs.items() if job in own}
+            times = time_job(job, commands, folder, arguments.repeats)
+            cells = {program: spread(seconds, " s") for program, seconds in times.items()}
+            for program in times.keys() - {"seisflow"}:
+                cells[program] += f": **{median(times[program]) / median(times['seisflow']):.1f}×**"
+            row(job, *(cells.get(program, "") for program in jobs))
 
 
 if __name__ == "__main__":

@@ -11,8 +11,9 @@ import re
 import shutil
 import tempfile
 from pathlib import Path
+from statistics import median
 
-from harness import Measure, flow, hardware, heading, measure, row, warm
+from harness import Measure, flow, hardware, heading, measure, row, spread, warm
 from processing_inputs import Tile
 from processing_jobs import Job, Peer, jobs
 
@@ -31,8 +32,8 @@ def run_seisflow(job: Job, data: Path, out: Path, repeats: int) -> Measure:
         return flow(out, streamed | {"out": {"module": "write", "input": [*steps][-1], "path": str(target)}})
 
     measure(command(data / "in.su", data / "in.h5"), out, 1)
-    # The first run may have kernels to compile.
-    return measure(command(data / "in.h5", out / "out.h5", job=job.step), out, repeats + 1)
+    measure(timed := command(data / "in.h5", out / "out.h5", job=job.step), out, 1)  # it may have kernels to compile
+    return measure(timed, out, repeats)
 
 
 def run_peer(peer: Peer, tile: Tile, copies: int, data: Path, out: Path, repeats: int) -> Measure:
@@ -41,7 +42,8 @@ def run_peer(peer: Peer, tile: Tile, copies: int, data: Path, out: Path, repeats
         data = prepare(tile, fewer, data.with_name("fewer"))
     warm(*data.iterdir())
     taken = measure(f'IN="{data}" TRACES={fewer * len(tile.samples)}; {peer.command}', out, repeats)
-    return Measure(taken.seconds * copies / fewer, taken.megabytes, taken.cpu_seconds * copies / fewer)
+    scale = copies / fewer
+    return Measure(taken.seconds * scale, taken.megabytes, taken.cpu_seconds * scale, [t * scale for t in taken.walls])
 
 
 def compare(name: str, job: Job, folder: Path, options: argparse.Namespace) -> None:
@@ -49,7 +51,7 @@ def compare(name: str, job: Job, folder: Path, options: argparse.Namespace) -> N
     data = prepare(tile, copies, folder / "data")
 
     def report(label: str, program: str, taken: Measure, ratio: str) -> None:
-        times = f"{taken.seconds:.2f} s{ratio}", f"{taken.cpu_seconds:.2f} s"
+        times = spread(taken.walls, " s") + ratio, f"{taken.cpu_seconds:.2f} s"
         row(label, program, *times, f"{taken.megabytes:.0f}", job.measure.format(job.judge(tile, out)))
 
     ours = run_seisflow(job, data, out, options.repeats)
@@ -57,8 +59,9 @@ def compare(name: str, job: Job, folder: Path, options: argparse.Namespace) -> N
     for peer in job.peers:
         programs = re.findall(r"(?:^|\| |do |&& )(s[fu]\w+)", peer.command)
         if all(map(shutil.which, programs)) and (options.slow or not peer.slow):
-            taken = run_peer(peer, tile, copies, data, out, options.repeats)
-            report("", f"`{peer.name}`" + " †" * (peer.share < 1), taken, f" ({taken.seconds / ours.seconds:.1f}×)")
+            taken = run_peer(peer, tile, copies, data, out, options.peer_repeats)
+            ratio = median(taken.walls) / median(ours.walls)
+            report("", f"`{peer.name}`" + " †" * (peer.share < 1), taken, f": **{ratio:.1f}×**")
 
 
 def main() -> None:
@@ -66,7 +69,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("jobs", nargs="*", metavar="JOB", help=f"all if none is named: {', '.join(known)}")
     parser.add_argument("--scale", type=float, default=1.0, help="multiplies the inputs that are made by repetition")
-    parser.add_argument("--repeats", type=int, default=1)
+    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--peer-repeats", type=int, default=1)
     parser.add_argument("--slow", action="store_true", help="also run the programs that take minutes")
     parser.add_argument("--folder", help="where to put the files; it needs 5 GB")
     arguments = parser.parse_args()
