@@ -26,6 +26,11 @@ class Branch:
     alone: bool
 
 
+def may_join(node: Node) -> bool:
+    """Whether a step is of a kind that can take part in the pass of the step before."""
+    return node.module.makes == "traces" or bool(trace_files(node))
+
+
 def branches(plan: Plan, due: Sequence[Node], streams: Callable[[Node], Collection[str]]) -> list[Branch]:
     """Some steps as chains, in the order of their first steps. `streams` gives the unstored steps behind a step.
 
@@ -38,8 +43,7 @@ def branches(plan: Plan, due: Sequence[Node], streams: Callable[[Node], Collecti
 
     ours = [node for node in due if not is_plugin(node)]
     following: dict[str, Node] = {}
-    # A step that can take part in a pass comes first.
-    for node in sorted(ours, key=lambda node: not (node.module.makes == "traces" or trace_files(node))):
+    for node in sorted(ours, key=may_join, reverse=True):
         if len(node.needs) == 1 and not is_plugin(plan.nodes[node.needs[0]]):
             following.setdefault(node.needs[0], node)
     found, taken = [], set[str]()

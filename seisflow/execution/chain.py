@@ -18,6 +18,7 @@ from ..declaration.calling import run_module
 from ..flow.steps import Node
 from ..store.cleaning import discard_work
 from . import page_cache
+from .branches import may_join
 from .context import UNFINISHED, RunningStep, Workspace
 from .filling import Filling, Hdf5Filling
 from .guarded import Guarded, blaming
@@ -86,6 +87,8 @@ class Chain:
                 yield result
 
     def _take(self, node: Node) -> None:
+        if not may_join(node):
+            self.flush()
         key = self.status.keys[node.name]
         with ExitStack() as held:
             held.enter_context(self._lock(node))
