@@ -42,47 +42,51 @@ def predict_gaps(samples: Samples, ends: Integers, predictor: Floats, run: Float
 
 
 @kernel(fastmath=_FAST)
-def convolve_rows(samples: Samples, taps: Samples, padded: Samples, flat: Samples) -> None:
-    """A short symmetric filter. `padded` is zeros, and `flat` gets the rows one after another."""
-    n, half = samples.shape[1], len(taps) // 2
-    for row in range(len(samples)):
-        for t in range(n):
-            padded[uint64(half + t)] = samples[row, t]
-        for t in range(0, n, 4 * LANES):
-            y0 = y1 = y2 = y3 = single(0)
-            for k in range(len(taps)):
-                at, tap = t + k, taps[k]
-                y0, y1 = y0 + load_run(padded, at) * tap, y1 + load_run(padded, at + LANES) * tap
-                y2, y3 = y2 + load_run(padded, at + 2 * LANES) * tap, y3 + load_run(padded, at + 3 * LANES) * tap
-            at = row * n + t
-            store_run(flat, at, y0)
-            store_run(flat, at + LANES, y1)
-            store_run(flat, at + 2 * LANES, y2)
-            store_run(flat, at + 3 * LANES, y3)
+def _convolve(padded: Samples, n: int, taps: Samples, stride: int, result: Samples, start: int) -> None:
+    for t in range(0, n, 4 * LANES):
+        y0 = y1 = y2 = y3 = single(0)
+        for k in range(len(taps)):
+            at, tap = t + k * stride, taps[k]
+            y0, y1 = y0 + load_run(padded, at) * tap, y1 + load_run(padded, at + LANES) * tap
+            y2, y3 = y2 + load_run(padded, at + 2 * LANES) * tap, y3 + load_run(padded, at + 3 * LANES) * tap
+        at = start + t
+        store_run(result, at, y0)
+        store_run(result, at + LANES, y1)
+        store_run(result, at + 2 * LANES, y2)
+        store_run(result, at + 3 * LANES, y3)
 
 
 @kernel(fastmath=_FAST)
-def _sum_cells(values: Samples, cell: int, inside: Samples, result: Samples, row: int) -> None:
+def convolve_rows(samples: Samples, taps: Samples, stride: int, padded: Samples, flat: Samples) -> None:
+    """A short symmetric filter whose taps are `stride` apart. `padded` is zeros; `flat` gets the rows end to end."""
+    n, half = samples.shape[1], len(taps) // 2 * stride
+    for row in range(len(samples)):
+        for t in range(n):
+            padded[uint64(half + t)] = samples[row, t]
+        _convolve(padded, n, taps, stride, flat, row * n)
+
+
+@kernel(fastmath=_FAST)
+def _sum_cells(values: Samples, cell: int, inside: Samples, result: Samples) -> None:
     """`inside` is ones for the length of a cell, and then zeros."""
-    for c in range(result.shape[1]):
-        result[row, c] = 0
     for t in range(0, cell, LANES):
         counted = load_run(inside, t)
-        for c in range(result.shape[1]):
-            result[row, c] += lane_sum(load_run(values, c * cell + t) * counted)
+        for c in range(len(result)):
+            result[c] += lane_sum(load_run(values, c * cell + t) * counted)
+    for c in range(len(result)):
+        total = result[c] if result[c] < _LOUDEST else _LOUDEST
+        result[c] = total if total > -_LOUDEST else -_LOUDEST
 
 
 @kernel(fastmath=_FAST)
 def cell_products(
     samples: Samples, others: Samples, cell: int, inside: Samples, products: Samples, result: Samples
 ) -> None:
-    """`products` is zeros."""
+    """`products` and `result` are zeros."""
     for row in range(len(samples)):
         for t in range(samples.shape[1]):
-            product = samples[row, t] * others[row, t]
-            product = product if product < _LOUDEST else _LOUDEST
-            products[t] = product if product > -_LOUDEST else -_LOUDEST
-        _sum_cells(products, cell, inside, result, row)
+            products[t] = samples[row, t] * others[row, t]
+        _sum_cells(products, cell, inside, result[row])
 
 
 @kernel(fastmath=_FAST)
@@ -100,20 +104,6 @@ def lag_mismatches(split: Samples, starts: Integers, weights: Samples, sums: Sam
                 store_run(sums, c, total)
             for c in range(cells):
                 result[row, k, c] = weights[row, c] * (sums[c] if sums[c] < _LOUDEST else _LOUDEST)
-
-
-@kernel(fastmath=_FAST)
-def mix_rows(values: Samples, taps: Samples, result: Samples) -> None:
-    """A short filter across rows, with zeros beyond the first and the last."""
-    half, n = len(taps) // 2, values.shape[1]
-    for row in range(len(values)):
-        for t in range(n):
-            result[row, t] = 0
-        for k in range(len(taps)):
-            other, tap = row + k - half, taps[k]
-            if 0 <= other < len(values):
-                for t in range(n):
-                    result[row, t] += tap * values[uint64(other), t]
 
 
 @kernel
@@ -151,22 +141,32 @@ def looked_up(fields: Samples, rows: int, moves: Samples, result: Samples) -> No
 
 
 @kernel(fastmath=_FAST)
-def _by_sample(fields: Samples, row: int, cell: int, ramp: Samples, result: Samples) -> None:
-    """A row, linear between the centres of its cells. `ramp` holds the parts of the way from one to the next."""
-    half, last = cell // 2, fields.shape[1] - 1
+def _by_sample(field: Samples, cell: int, ramp: Samples, result: Samples) -> None:
+    """Linear between the centres of the cells. `ramp` holds the parts of the way from one to the next."""
+    half, last = cell // 2, len(field) - 1
     for t in range(half):
-        result[t] = fields[row, 0]
+        result[t] = field[0]
     # A run may go past its cell's end, so the last of each cell's runs are written first.
     for t in range((cell - 1) // LANES * LANES, -1, -LANES):
         parts = load_run(ramp, t)
         for c in range(last):
-            store_run(result, half + c * cell + t, parts * (fields[row, c + 1] - fields[row, c]) + fields[row, c])
+            store_run(result, half + c * cell + t, parts * (field[c + 1] - field[c]) + field[c])
     for t in range(half + last * cell, (last + 1) * cell):
-        result[t] = fields[row, last]
+        result[t] = field[last]
 
 
 @kernel(fastmath=_FAST)
-def differences(
+def add_weighted(result: Samples, values: Samples, weights: Samples, cell: int, ramp: Samples, weight: Samples) -> None:
+    """`values` and `weights` have a first axis, over which they are summed."""
+    for row in range(len(result)):
+        for term in range(len(values)):
+            _by_sample(weights[term, row], cell, ramp, weight)
+            for t in range(result.shape[1]):
+                result[row, t] += weight[t] * values[term, row, t]
+
+
+@kernel(fastmath=_FAST)
+def compare(
     samples: Samples,
     live: Mask,
     rows: int,
@@ -175,43 +175,51 @@ def differences(
     ramp: Samples,
     inside: Samples,
     table: Samples,
+    taps: Samples,
+    guide: Samples,
     work: Samples,
     places: NDArray[np.uint32],
     result: Samples,
-    gaps: Samples,
+    sums: Samples,
 ) -> None:
-    """Trace i + `rows` at t + shifts[i], less trace i at t. Where either is not live it is 0, and counts in `gaps`.
+    """Trace i + `rows` at t + shifts[i], less trace i at t; 0 where either is not live, or there is no such trace.
 
-    Rows with no such trace are left alone. `work` is four rows of zeros, and `places` has two rows.
+    Up to four `sums` by cell are made while the row is in the cache: the number of those zeros; the energy of the
+    difference under `taps`; its product with the slope of the `guide` half way along it; and that slope's energy.
+    `sums` and the nine rows of `work` are zeros.
     """
-    n, wholes, phases = samples.shape[1], places[0], places[1]
-    moved, padded, spoiler, missing = work[0], work[1], work[2], work[3]
+    n, half, wholes, phases = samples.shape[1], len(taps) // 2, places[0], places[1]
+    moved, padded, spoiler, difference, between = work[4], work[5], work[6], work[7], work[8]
     spoiler[n] = np.nan
     for row in range(len(samples)):
-        if not 0 <= row + rows < len(samples):
-            continue
-        other = uint64(row + rows)
-        _by_sample(shifts, row, cell, ramp, moved)
+        exists = 0 <= row + rows < len(samples)
+        if exists:
+            _by_sample(shifts[row], cell, ramp, moved)
+            other = uint64(row + rows)
+            for t in range(n):
+                padded[uint64(t + REACH - 1)] = samples[other, t]
+                spoiler[t] = float32(0) if live[other, t] else float32(np.nan)
+            for t in range(n):
+                fine = np.int32(moved[t] * float32(PHASES))
+                whole = uint32(t + (fine >> _PHASE_BITS))  # before the start, it is huge
+                wholes[t], phases[t] = whole if whole < uint32(n) else uint32(n), (fine & (PHASES - 1)) * LANES
+            # This loop cannot be vectorised, so it has no test: what is not live comes out as NaN.
+            for t in range(n):
+                whole = wholes[t]
+                moved[t] = lane_sum(load_run(table, phases[t]) * load_run(padded, whole)) + spoiler[whole]
         for t in range(n):
-            padded[uint64(t + REACH - 1)] = samples[other, t]
-            spoiler[t] = float32(0) if live[other, t] else float32(np.nan)
-        for t in range(n):
-            fine = np.int32(moved[t] * float32(PHASES))
-            whole = uint32(t + (fine >> _PHASE_BITS))  # before the start, it is huge
-            wholes[t], phases[t] = whole if whole < uint32(n) else uint32(n), (fine & (PHASES - 1)) * LANES
-        # This loop cannot be vectorised, so it has no test: what is not live comes out as NaN.
-        for t in range(n):
-            whole = wholes[t]
-            moved[t] = lane_sum(load_run(table, phases[t]) * load_run(padded, whole)) + spoiler[whole]
-        for t in range(n):
-            both, difference = (moved[t] == moved[t]) & live[row, t], moved[t] - samples[row, t]
-            result[row, t], missing[t] = difference if both else float32(0), float32(0) if both else float32(1)
-        _sum_cells(missing, cell, inside, gaps, row)
-
-
-@kernel(fastmath=_FAST)
-def add_weighted(result: Samples, values: Samples, weights: Samples, cell: int, ramp: Samples, weight: Samples) -> None:
-    for row in range(len(result)):
-        _by_sample(weights, row, cell, ramp, weight)
-        for t in range(result.shape[1]):
-            result[row, t] += weight[t] * values[row, t]
+            both, value = exists & (moved[t] == moved[t]) & live[row, t], moved[t] - samples[row, t]
+            result[row, t] = difference[uint64(half + t)] = value if both else float32(0)
+            work[0, t] = float32(0) if both else float32(1)
+        if len(sums) > 1:
+            _convolve(difference, n, taps, np.intp(1), moved, np.intp(0))
+            for t in range(n):
+                work[1, t] = moved[t] * moved[t]
+        if len(sums) > 2:
+            for t in range(n):
+                between[t + 1] = guide[row, t] + float32(0.5) * moved[t]
+            for t in range(n):
+                slope = float32(0.5) * (between[t + 2] - between[t])
+                work[2, t], work[3, t] = moved[t] * slope, slope * slope
+        for which in range(len(sums)):
+            _sum_cells(work[which], cell, inside, sums[which, row])

@@ -10,7 +10,7 @@ import numpy as np
 from seisflow.authoring import Integers, Samples
 
 from .filtering import Filter
-from .frames import Frames, Mask, live_samples
+from .frames import Frames, Mask, live_samples, mute
 from .levinson import solve_toeplitz
 from .spectra import cosine_taper, smoothed
 
@@ -52,8 +52,7 @@ class Balance:
         np.clip(scaled, -1e12, 1e12, out=scaled)
         counts = np.maximum(np.bitwise_count(np.packbits(live, axis=1)).sum(axis=1), 1).astype(np.float32)
         scaled -= (scaled.sum(axis=1) / counts)[:, None]
-        scaled *= live
-        return scaled
+        return mute(scaled, live)
 
     def __call__(self, samples: Samples, live: Mask) -> Samples:
         """The balanced traces."""
@@ -68,7 +67,7 @@ class Balance:
         padded[inner] = scaled
         run = np.empty(len(self._predictor) + self.reach)
         predict_gaps(scaled, _ends(live, self.reach), self._predictor, run, padded)
-        return np.multiply(self._filter(padded)[inner], live, order="C")
+        return mute(self._filter(padded)[inner].copy(), live)
 
 
 def _ends(live: Mask, reach: int) -> Integers:

@@ -1,4 +1,4 @@
-"""Values that are held for cells of consecutive samples, as traces × cells."""
+"""Values that are held for cells of consecutive samples, as traces × cells, or as stacks of those."""
 
 from functools import cache
 
@@ -7,7 +7,7 @@ import numpy as np
 from seisflow.authoring import Samples
 
 from ._sizes import SPARE
-from .frames import along
+from .frames import across, along
 
 TINY = np.float32(1e-20)
 """An energy, beside the 1 or so of balanced traces."""
@@ -25,16 +25,20 @@ def cell_sums(samples: Samples, others: Samples, cell: int) -> Samples:
     from ._structure_kernel import cell_products
 
     n = samples.shape[1]
-    result = np.empty((len(samples), -(-n // cell)), np.float32)
+    result = np.zeros((len(samples), -(-n // cell)), np.float32)
     cell_products(samples, others, cell, shapes_of(cell)[1], np.zeros(n + cell + SPARE, np.float32), result)
     return result
 
 
 def add_weighted(result: Samples, values: Samples, weights: Samples, cell: int) -> None:
-    """Add values to `result` under weights that run linearly between the centres of the cells."""
+    """Add values to `result` under weights that run linearly between the centres of the cells.
+
+    Both may be stacks of several.
+    """
     from . import _structure_kernel
 
     work = np.empty(result.shape[1] + cell + SPARE, np.float32)
+    values, weights = values.reshape(-1, *result.shape), weights.reshape(-1, *weights.shape[-2:])
     _structure_kernel.add_weighted(result, values, weights, cell, shapes_of(cell)[0], work)
 
 
@@ -42,15 +46,6 @@ def add_weighted(result: Samples, values: Samples, weights: Samples, cell: int) 
 def bell(reach: int) -> Samples:
     weights = np.cos(np.pi / 2 * np.arange(-reach, reach + 1) / (reach + 1)) ** 2
     return np.asarray(weights / weights.sum(), np.float32)
-
-
-def across(values: Samples, taps: Samples) -> Samples:
-    """A short filter from trace to trace."""
-    from ._structure_kernel import mix_rows
-
-    result = np.empty_like(values)
-    mix_rows(values, taps, result)
-    return result
 
 
 def smoothed_cells(values: Samples, traces: int, cells: int) -> Samples:
@@ -80,13 +75,13 @@ def eroded(values: Samples, traces: int, cells: int) -> Samples:
 def trust(energy: Samples, allowed: Samples) -> Samples:
     """1 well under the allowed energy, a half at it, and soon 0."""
     ratio = np.minimum(energy, 100 * allowed) / (allowed + TINY)
-    return np.asarray((ratio < 10) / (1 + np.square(np.square(ratio))))
+    return np.asarray((ratio < 10).astype(np.float32) / (1 + np.square(np.square(ratio))))
 
 
 def looked_up(fields: Samples, rows: int, moves: Samples) -> Samples:
     """[i, c] is fields[i + rows] at cell c + moves[i, c], held at the ends; 0 where there is no such row."""
     from . import _structure_kernel
 
-    result = np.zeros_like(fields)
+    result = np.zeros(fields.shape, np.float32)
     _structure_kernel.looked_up(fields, rows, moves, result)
     return result

@@ -30,14 +30,16 @@ def harmonics_start(strips: Sequence[Samples], frames: Frames) -> float:
         return np.inf
     n = samples.shape[1]
     passed = np.interp(np.fft.rfftfreq(2 * n), frames.frequencies, smoothed(np.cumsum(weak) == 0, 2))
-    strong = np.fft.irfft(np.fft.rfft(samples, 2 * n) * passed)[:, :n]
-    high = _PEAK * np.sqrt(_running_mean(strong**2, _RMS_FRAMES * frames.length) + 1e-12)
-    whole, taper = frames.cut(live).all(axis=-1), np.hanning(frames.length)
+    strong = np.fft.irfft(np.fft.rfft(samples, 2 * n, norm="ortho") * passed.astype(np.float32), norm="ortho")[:, :n]
+    high = _PEAK * np.sqrt(_running_mean(strong**2, _RMS_FRAMES * frames.length).astype(np.float32) + 1e-12)
+    whole, taper = frames.cut(live).all(axis=-1), np.hanning(frames.length).astype(np.float32)
     peaks, rest = (
-        np.fft.rfft(frames.cut(part / high)[whole] * taper)
+        np.fft.rfft(frames.cut(part / high)[whole] * taper, norm="ortho")
         for part in (strong - np.clip(strong, -high, high), samples - strong)
     )
-    cross, *powers = ((a * b.conj()).real.sum(axis=0) for a, b in ((rest, peaks), (rest, rest), (peaks, peaks)))
+    cross, *powers = (
+        (a * b.conj()).real.sum(axis=0, dtype=float) for a, b in ((rest, peaks), (rest, rest), (peaks, peaks))
+    )
     coherence = smoothed(cross / np.sqrt(powers[0] * powers[1] + 1e-300), 3)
     if not len(found := np.flatnonzero(weak & (coherence < _FLATTENED))):
         return np.inf
@@ -52,8 +54,9 @@ def is_gained(strips: Sequence[Samples], frames: Frames) -> bool:
     whole[:, : length // 2] = whole[:, -length // 2 :] = False
     if samples.shape[1] < 2 * length or whole.sum() < 4 * length:
         return False
-    spectra = np.fft.rfft(samples)
-    shuffled = np.fft.irfft(spectra * np.exp(2j * np.pi * np.random.default_rng(0).random(spectra.shape)), len(live.T))
+    spectra = np.fft.rfft(samples, norm="ortho")
+    phases = (2 * np.pi * np.random.default_rng(0).random(spectra.shape)).astype(np.float32)
+    shuffled = np.fft.irfft(spectra * (np.cos(phases) + 1j * np.sin(phases)), samples.shape[1], norm="ortho")
     own, chance = (np.std(np.log(_running_mean(rows**2, length)[whole] + 1e-300)) for rows in (samples, shuffled))
     return bool(own < _EVEN * chance)
 
@@ -70,6 +73,9 @@ def _some(strips: Sequence[Samples], alike: bool = True) -> tuple[Samples, Mask]
 
 def _running_mean(values: NDArray[Any], length: int) -> Floats:
     """Along each row, over a window that shortens at the ends."""
-    sums, places = np.pad(np.cumsum(values, axis=1, dtype=float), ((0, 0), (1, 0))), np.arange(values.shape[1])
-    first, stop = np.maximum(places - length // 2, 0), np.minimum(places + length - length // 2, len(places))
-    return np.asarray(np.maximum(sums[:, stop] - sums[:, first], 0) / (stop - first))
+    n, half = values.shape[1], length // 2
+    sums, places = np.zeros((len(values), n + length)), np.arange(n)
+    sums[:, half + 1 : half + 1 + n] = values
+    np.cumsum(sums, axis=1, out=sums)
+    counts = np.minimum(places + length - half, n) - np.maximum(places - half, 0)
+    return np.asarray((sums[:, length:] - sums[:, :n]) / counts)

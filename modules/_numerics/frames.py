@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from ._sizes import SPARE
 from .spectra import cosine_taper, dominant_frequency
 
 Mask = NDArray[np.bool_]
+Complex = NDArray[np.complex64]
 
 PERIODS = 6.5
 """Dominant periods in a frame: enough to resolve the wavelet's spectrum, and too few to resolve the beds'."""
@@ -36,12 +38,27 @@ def live_samples(samples: Samples, shortest: int = _SHORTEST_MUTE) -> Mask:
     return np.ascontiguousarray(flat[: data[:-1].size].reshape(data[:-1].shape)[:, :n])
 
 
+def mute(samples: Samples, live: Mask) -> Samples:
+    """The samples, zeroed in place where they are not live."""
+    np.copyto(samples, 0, where=~live)
+    return samples
+
+
 def along(values: Samples, taps: Samples) -> Samples:
     """Each row under a short symmetric filter."""
+    return _filtered(values, values.shape[-1], taps, 1)
+
+
+def across(values: Samples, taps: Samples) -> Samples:
+    """The same from row to row."""
+    return _filtered(values, values.shape[-2] * values.shape[-1], taps, values.shape[-1])
+
+
+def _filtered(values: Samples, length: int, taps: Samples, stride: int) -> Samples:
     from ._structure_kernel import convolve_rows
 
-    flat = np.empty(values.size + SPARE, np.float32)
-    convolve_rows(values, taps, np.zeros(values.shape[1] + len(taps) + SPARE, np.float32), flat)
+    flat, padded = np.empty(values.size + SPARE, np.float32), np.zeros(length + len(taps) * stride + SPARE, np.float32)
+    convolve_rows(values.reshape(-1, length), taps, stride, padded, flat)
     return flat[: values.size].reshape(values.shape)
 
 
@@ -69,16 +86,25 @@ class Frames:
         shortest = min(span.stop - span.start for span in spans)
         return cls(int(max(_SHORTEST, min(length, shortest // 4 * 2))), spans)
 
-    def cut(self, values: NDArray[Any], which: Integers | slice = slice(None)) -> NDArray[Any]:
+    def cut(self, values: NDArray[Any]) -> NDArray[Any]:
         """Traces × frames × samples."""
         windows = sliding_window_view(values, self.length, axis=1)
-        return np.asarray(windows[np.arange(len(values))[:, None], self.starts[which]])
+        return np.asarray(windows[np.arange(len(values))[:, None], self.starts])
 
-    def spectra(self, samples: Samples, which: Integers | slice = slice(None)) -> NDArray[np.complex64]:
-        """Traces × frames × frequencies. White noise of variance v has mean power v."""
-        tapered = self.cut(samples, which)
-        tapered *= (self._taper * self.length / np.sqrt(np.sum(self._taper**2))).astype(np.float32)
-        return np.asarray(np.fft.rfft(tapered, norm="forward"))  # the default norm would work in double precision
+    def spectra(self, samples: Samples, which: Integers | slice = slice(None)) -> Complex:
+        """Traces × frames × frequencies, for an even length. White noise of variance v has mean power v."""
+        from ._frames_kernel import transform_frames
+        from ._lanes import LANES, from_tile, new_tile, to_tile
+
+        traces, starts = np.ascontiguousarray(samples, np.float32), np.ascontiguousarray(self.starts[which])
+        result = np.empty((len(traces), len(starts) * (self.length + 2)), np.float32)
+        taper, turns = _transform_tables(self.length)
+        tile, folded, spectra = map(new_tile, (traces.shape[1], turns.shape[1], result.shape[1]))
+        for first in range(0, len(traces), LANES):
+            to_tile(traces, first, tile)
+            transform_frames(tile, starts, taper, turns, folded, spectra)
+            from_tile(spectra, result, first)
+        return result.view(np.complex64).reshape(len(traces), len(starts), len(self.frequencies))
 
     def means(self, values: NDArray[Any], cell: int = 1) -> Floats:
         """Traces × frames: means weighted as a frame weights power, of values for each sample or cell of samples."""
@@ -98,14 +124,30 @@ class Frames:
         tapered = np.zeros((len(samples), len(self.starts), n or self.length), np.float32)
         scaled = self.cut(samples / np.where(peaks > 0, peaks, 1))
         np.multiply(scaled, (self._taper * tapered.shape[2]).astype(np.float32), out=tapered[..., : self.length])
+        # NumPy's, since `seisflow info` loads no kernels. With its default norm it would work in double precision.
         squares = np.square(np.fft.rfft(tapered, norm="forward").view(np.float32))
         totals = np.einsum("xtf->xt", squares).astype(np.float64)
         whole = self.cut(live).all(axis=-1) + 1e-6  # the edge of a mute holds every frequency
         weights = whole / (totals + 0.1 * np.median(totals) + 1e-12)
-        return summed_over_traces(weights, squares)
+        return _joined(np.einsum("xt,xtf->tf", weights.astype(np.float32), squares))
 
 
-def summed_over_traces(weights: Floats, products: Samples) -> Floats:
-    """Frames × frequencies: real cross-spectra, from the products of spectra that are viewed as real numbers."""
-    pairs = np.einsum("xt,xtf->tf", weights.astype(np.float32), products)
-    return np.asarray(pairs[:, ::2] + pairs[:, 1::2], np.float64)
+def cross_spectra(weights: Floats, first: Complex, second: Complex) -> Floats:
+    """Frames × frequencies: the real part, summed over traces under weights for each of their frames."""
+    from ._frames_kernel import add_products
+
+    sums = np.zeros((first.shape[1], 2 * first.shape[2]), np.float32)
+    add_products(weights, first.view(np.float32), second.view(np.float32), sums)
+    return _joined(sums)
+
+
+def _joined(parts: Samples) -> Floats:
+    """The sum of what the real and the imaginary parts gave."""
+    return np.asarray(parts[:, ::2] + parts[:, 1::2], np.float64)
+
+
+@cache
+def _transform_tables(length: int) -> tuple[Samples, Samples]:
+    taper, quarter = cosine_taper(length, 0.5), length // 4 + 1
+    turns = np.exp(-2j * np.pi / length * np.outer(np.arange(quarter), np.arange(2 * quarter)))
+    return (taper / np.sqrt(np.sum(taper**2))).astype(np.float32), turns.astype(np.complex64).view(np.float32)

@@ -90,11 +90,15 @@ class Analysis:
         self.frames = self.balance.frames
         self.cuts, self.harmonics = Cuts.find(strips, self.frames), harmonics_start(strips, self.frames)
         self.mixed = mixed_traces(strips)
-        self.gained = is_gained(strips, self.frames)
+        self._strips = strips
         self.pair: PairSpectra | None = None
         self.across: LateralSpectra | None = None
         self.broken = False
         self._analyse(strips, PairSpectra(self.frames, strips, pair) if pair else None)
+
+    @cached_property
+    def gained(self) -> bool:
+        return is_gained(self._strips, self.frames)
 
     def after_cleaning(self, strips: Sequence[Samples], across: "Analysis") -> "Analysis":
         """Of the same strips, cleaned in the direction `across`. Their cuts and their signal are as they were."""
@@ -148,14 +152,14 @@ class Analysis:
 
     def ceiling(self, times: Floats) -> float:
         """The frequency above which there is no signal in these frames, however coherent the data are."""
-        centre = np.average(self.frames.centres, weights=times + 1e-30)
+        centre = self.frames.centres @ (times + 1e-30) / np.sum(times + 1e-30)
         return min(float(self.cuts.at(np.array(centre))), self.harmonics)
 
     def spectra(self, times: Floats, bins: float = 1.0) -> Spectra:
         """Over the frames in these proportions, and smoothed over a number of frequencies."""
         lateral, frequencies = self.lateral, self.frames.frequencies
         powers, widths, looks = lateral.over(times, bins), lateral.widths(times)[:, None], lateral.looks(times, bins)
-        independent = widths * lateral.independent_noise(times, bins)
+        independent = widths * lateral.independent_noise(times, bins, powers)
         chance = np.sqrt((_CORRELATED / widths + 1) / looks)
         coherent = independent * significant(powers / independent - 1, _SIGNIFICANT * chance + _MODEL_ERROR)
 

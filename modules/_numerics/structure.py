@@ -14,8 +14,8 @@ from seisflow.authoring import Integers, Samples
 
 from . import sinc
 from ._sizes import SPARE
-from .cells import across, add_weighted, bell, cell_sums, geometric_mean, looked_up, shapes_of, smoothed_cells, trust
-from .frames import Mask, along
+from .cells import add_weighted, bell, cell_sums, geometric_mean, looked_up, shapes_of, smoothed_cells, trust
+from .frames import Mask, across, along
 
 STRIDES = (1, 2, 4, 8, 16)
 """Each mean takes the last one at these distances, so they span 3, 7, 15, 31 and 63 traces."""
@@ -30,7 +30,6 @@ _ALLOWED = 3.2  # times the usual misfit: a neighbour that differs by this much 
 _BED_CHANGE = 0.16  # of a trace's energy: beds change this much between distant traces with no fault between
 
 _FAINT = np.float32(1e-8)  # an energy, beside the 1 or so of balanced traces
-_SLOPE = np.array([-0.5, 0, 0.5], np.float32)
 
 HALO = sum(STRIDES) + _DIP_TRACES + _USUAL_TRACES + len(_CORRECTED) * _CORRECTION_TRACES + 1
 
@@ -58,7 +57,7 @@ class Level:
     `own` is the weight that a trace still has in its own mean, and `growth` is as in `Pilot`."""
 
     samples: Samples
-    shares: tuple[Samples, Samples]
+    shares: Samples
     own: Samples
     growth: float
 
@@ -95,7 +94,7 @@ class Structure:
         others = bell(_DIP_TRACES).copy()
         others[_DIP_TRACES] = 0
         nearby = across(mismatch.reshape(len(guide), -1), others)
-        nearby = along(nearby.reshape(-1, mismatch.shape[2]), bell(_DIP_CELLS)).reshape(mismatch.shape)
+        nearby = along(nearby.reshape(mismatch.shape), bell(_DIP_CELLS))
         handicap = (1 + _SKIP_HANDICAP * (2 * lags / self.pilot.period) ** 2).astype(np.float32)
         return _least(nearby, handicap, min(2.0, 2 * np.pi * step / self.pilot.period)) * np.float32(step)
 
@@ -112,30 +111,32 @@ class Structure:
             self._moves[rows] = first + looked_up(self._move(rows - near), near, first)
         return self._moves[rows]
 
-    def _correct(self, rows: int, guide: Samples, difference: Samples, weights: Samples) -> None:
-        """One Gauss-Newton step on the move by `rows`, from the difference that it left in the pilot's band."""
-        turn = 2 * np.pi / self.pilot.period
-        between = difference * np.float32(0.5)
-        between += guide
-        slope, weights = along(between, _SLOPE), weights / self._loudness
-        fit, size = (
-            smoothed_cells(self.products(values, slope) * weights, _CORRECTION_TRACES, _DIP_CELLS)
-            for values in (difference, slope)
-        )
-        most = np.float32(self.pilot.period / 4)
-        late = np.clip(fit * np.float32(math.sin(turn) / turn) / (size + np.float32(0.02 * turn**2)), -most, most)
-        self._moves[rows] = self._move(rows) - late / np.float32(self.cell)
+    def _correct(self, stride: int, products: Samples, weights: Samples) -> None:
+        """One Gauss-Newton step on the moves each way, from the last two sums of `_compare`."""
+        turn, most = 2 * np.pi / self.pilot.period, np.float32(self.pilot.period / 4)
+        fit, size = smoothed_cells(products * (weights / self._loudness), _CORRECTION_TRACES, _DIP_CELLS)
+        lateness = np.clip(fit * np.float32(math.sin(turn) / turn) / (size + np.float32(0.02 * turn**2)), -most, most)
+        for rows, late in zip((-stride, stride), lateness, strict=True):
+            self._moves[rows] = self._move(rows) - late / np.float32(self.cell)
+
+    def _compare(self, samples: Samples, sides: Sequence[int], count: int = 1) -> tuple[Samples, Samples]:
+        """The differences from the traces so many rows further on, and `count` of the kernel's sums for each."""
+        from ._structure_kernel import compare
+
+        n, taps, tables = samples.shape[1], self.pilot.taps, (*shapes_of(self.cell), sinc.weights().ravel())
+        guide = along(samples, taps) if count > 2 else samples
+        differences = np.empty((len(sides), *samples.shape), np.float32)
+        sums = np.zeros((len(sides), count, *self.energy.shape), np.float32)
+        work = np.zeros((9, n + self.cell + len(taps) + SPARE), np.float32), np.empty((2, n), np.uint32)
+        for rows, *results in zip(sides, differences, sums, strict=True):
+            shifts = self._move(rows) * np.float32(self.cell)
+            compare(samples, self.live, rows, shifts, self.cell, *tables, taps, guide, *work, *results)
+        return differences, sums.swapaxes(0, 1)
 
     def difference(self, samples: Samples, rows: int) -> tuple[Samples, Samples]:
         """The trace `rows` further on, moved along the dips, less each trace; and 1 in the cells where both exist."""
-        from ._structure_kernel import differences
-
-        n, result, gaps = samples.shape[1], np.empty_like(samples), np.ones_like(self.energy)
-        result[slice(max(len(result) - rows, 0), None) if rows > 0 else slice(-rows)] = 0
-        shifts, table = self._move(rows) * np.float32(self.cell), sinc.weights().ravel()
-        work = np.zeros((4, n + self.cell + SPARE), np.float32), np.empty((2, n), np.uint32)
-        differences(samples, self.live, rows, shifts, self.cell, *shapes_of(self.cell), table, *work, result, gaps)
-        return result, (gaps == 0).astype(np.float32)
+        differences, sums = self._compare(samples, [rows])
+        return differences[0], (sums[0, 0] == 0).astype(np.float32)
 
     def add(self, result: Samples, values: Samples, weights: Samples) -> None:
         """Add values to `result` under weights that are given by cell."""
@@ -148,33 +149,30 @@ class Structure:
         """
         samples, usual, own = self.samples, None, np.ones_like(self.energy)
         for number, stride in enumerate(STRIDES):
-            sides = [self.difference(samples, rows) for rows in (-stride, stride)]
-            in_band = [along(difference, self.pilot.taps) for difference, _ in sides]
-            misfits = [self.products(difference, difference) for difference in in_band]
-            usual = geometric_mean(misfits[1], sides[1][1], _USUAL_TRACES, _USUAL_CELLS) if usual is None else usual
-            growth = self.pilot.growth[number] if self.pilot.growth else _median(misfits[1], usual, sides[1][1])
+            differences, sums = self._compare(samples, (-stride, stride), 4 if stride in _CORRECTED else 2)
+            valid, products = (sums[0] == 0).astype(np.float32), along(sums[1:], bell(1))
+            misfits = products[0]
+            usual = geometric_mean(misfits[1], valid[1], _USUAL_TRACES, _USUAL_CELLS) if usual is None else usual
+            growth = self.pilot.growth[number] if self.pilot.growth else _median(misfits[1], usual, valid[1])
             allowed = np.float32(_ALLOWED * growth) * usual + np.float32(_BED_CHANGE * bool(number)) * self.energy
-            behind, ahead = (valid * trust(misfit, allowed) for (_, valid), misfit in zip(sides, misfits, strict=True))
+            weights = valid * trust(misfits, allowed)
             if stride in _CORRECTED:
-                guide = along(samples, self.pilot.taps)
-                for rows, difference, weights in zip((-stride, stride), in_band, (behind, ahead), strict=True):
-                    self._correct(rows, guide, difference, weights)
-            total = 2 + behind + ahead
-            shares, own = (behind / total, ahead / total), own * 2 / total
-            samples = self._mean(samples, [difference for difference, _ in sides], shares)
+                self._correct(stride, products[1:], weights)
+            total = 2 + weights[0] + weights[1]
+            shares, own = weights / total, own * 2 / total
+            samples = self._mean(samples, differences, shares)
             yield Level(samples, shares, own, growth)
 
     def alike(self, samples: Samples, levels: Sequence[Level]) -> Iterator[Samples]:
         """Other samples under the very means of these `levels`, beginning with the samples themselves."""
         yield samples
         for stride, level in zip(STRIDES, levels, strict=True):
-            samples = self._mean(samples, [self.difference(samples, r)[0] for r in (-stride, stride)], level.shares)
+            samples = self._mean(samples, self._compare(samples, (-stride, stride))[0], level.shares)
             yield samples
 
-    def _mean(self, samples: Samples, differences: Sequence[Samples], shares: Sequence[Samples]) -> Samples:
+    def _mean(self, samples: Samples, differences: Samples, shares: Samples) -> Samples:
         mean = samples.copy()
-        for difference, share in zip(differences, shares, strict=True):
-            self.add(mean, difference, share)
+        self.add(mean, differences, shares)
         return mean
 
 
@@ -203,7 +201,7 @@ def _least(mismatch: Samples, handicap: Samples, turn: float) -> Samples:
     least_lags(mismatch, handicap, np.empty(cells, np.float32), best, around)
     before, at, after = around
     bend = before + after - 2 * at
-    part = np.arctan2(np.float32(np.tan(turn / 2)) * (before - after), bend) * (bend > 0) / np.float32(turn)
+    part = np.arctan(np.float32(np.tan(turn / 2)) * (before - after) / np.where(bend > 0, bend, np.inf)) / turn
     return np.asarray((best - count // 2).astype(np.float32) + np.clip(part, -1, 1))
 
 

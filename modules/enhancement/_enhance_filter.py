@@ -8,8 +8,8 @@ from seisflow.authoring import Axes, Samples
 
 from .._numerics import structure
 from .._numerics.balance import Balance
-from .._numerics.cells import TINY, across, cell_sums, eroded, geometric_mean, smoothed_cells, trust
-from .._numerics.frames import along, live_samples
+from .._numerics.cells import TINY, cell_sums, eroded, geometric_mean, smoothed_cells, trust
+from .._numerics.frames import across, along, live_samples, mute
 from .._numerics.repair import Repair
 from .._numerics.spectra import cosine_taper
 from .._numerics.structure import Pilot, Structure
@@ -88,12 +88,10 @@ class Enhancer:
 
         kept, change = scaled[near] * self.kept, np.zeros_like(result)
         result -= kept
-        result *= live[near]
-        dips.add(change, result, belief[near])
+        dips.add(change, mute(result, live[near]), belief[near])
         dips.add(kept, change, _within_limit(scaled[near], kept, change, dips.cell, self.box_cells))
         inner = kept[core.start - near.start : core.stop - near.start]
-        inner *= live_samples(delivered[core], _SHORTEST_MUTE)
-        return inner
+        return mute(inner, live_samples(delivered[core], _SHORTEST_MUTE))
 
 
 def _ramp(values: Samples, ends: tuple[float, float]) -> Samples:
@@ -105,10 +103,8 @@ def _continuity(dips: Structure, mean: Samples) -> Samples:
     guide = along(mean, dips.pilot.taps)
     # Every cell has about the same say, or a strong reflection would vouch for the noise beside it.
     weights = 1 / (smoothed_cells(dips.energy, _CONTINUITY_TRACES // 2, 1) + TINY)
-    kept, whole = (
-        smoothed_cells(energy * weights, _CONTINUITY_TRACES, _CONTINUITY_CELLS)
-        for energy in (dips.products(guide, guide), dips.energy)
-    )
+    energies = np.stack([dips.products(guide, guide), dips.energy]) * weights
+    kept, whole = smoothed_cells(energies, _CONTINUITY_TRACES, _CONTINUITY_CELLS)
     return _ramp(kept / (whole + TINY), _CONTINUOUS)
 
 
@@ -120,22 +116,20 @@ def _high_pass(corner: float, cell: int) -> Samples:
 def _unbroken(dips: Structure, samples: Samples, high_pass: Samples) -> Samples:
     """By cell: 0 round a break in the traces. It holds every frequency, so the boost would make it ring."""
     above = along(samples, high_pass)
-    burst, whole = (smoothed_cells(dips.products(values, values), 1, 0) for values in (above, samples))
-    live = (dips.energy > 0).astype(np.float32)
-    usual = geometric_mean(burst, live, 0, _USUAL_CELLS)
-    floor = np.float32(_FAINT_BURST * np.sum(high_pass**2)) * geometric_mean(whole, live, 0, _USUAL_CELLS)
-    return eroded(trust(burst, np.float32(_BURST) * usual + floor), 0, 1)
+    energies = smoothed_cells(np.stack([dips.products(above, above), dips.products(samples, samples)]), 1, 0)
+    usual, whole = geometric_mean(energies, (dips.energy > 0).astype(np.float32), 0, _USUAL_CELLS)
+    floor = np.float32(_FAINT_BURST * np.sum(high_pass**2)) * whole
+    return eroded(trust(energies[0], np.float32(_BURST) * usual + floor), 0, 1)
 
 
 def _within_limit(plain: Samples, kept: Samples, change: Samples, cell: int, box_cells: int) -> Samples:
     """By cell, the greatest α ≤ 1 with which kept + α · change is not too loud in any box that holds the cell."""
-
-    def boxed(first: Samples, second: Samples) -> Samples:
-        sums = across(cell_sums(first, second, cell), np.ones(2 * _BOX_TRACES + 1, np.float32))
-        return along(sums, np.ones(2 * box_cells + 1, np.float32)).astype(np.float64)
-
-    size, lean = boxed(change, change) + 1e-300, boxed(kept, change)
-    room = np.maximum(_MOST_GROWTH * boxed(plain, plain) - boxed(kept, kept), 0)
+    sums = np.stack(
+        [cell_sums(*pair, cell) for pair in ((change, change), (kept, change), (plain, plain), (kept, kept))]
+    )
+    boxed = along(across(sums, np.ones(2 * _BOX_TRACES + 1, np.float32)), np.ones(2 * box_cells + 1, np.float32))
+    size, lean, before, left = boxed.astype(np.float64)
+    size, room = size + 1e-300, np.maximum(_MOST_GROWTH * before - left, 0)
     most = np.where(size > 1e-200, np.minimum((np.sqrt(lean**2 + size * room) - lean) / size, 1), 1)
     shortfall = 1 - eroded(most.astype(np.float32), _BOX_TRACES, box_cells)
     return 1 - np.maximum(smoothed_cells(shortfall, _EASE_TRACES, 1), shortfall)

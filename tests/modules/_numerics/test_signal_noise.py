@@ -23,7 +23,8 @@ def spectra_of(samples, **options):
 
 def test_white_noise_is_found_at_its_level_even_under_strong_signal(clean):
     analysis, _, scale = spectra_of(clean + 0.3 * noise(100, 300))
-    found = analysis.lateral.independent_noise(np.ones(len(analysis.frames.starts)), 2)
+    times = np.ones(len(analysis.frames.starts))
+    found = analysis.lateral.independent_noise(times, 2, analysis.lateral.over(times, 2))
     assert np.abs(10 * np.log10(found * scale / 0.09)[2:]).max() < 1.5
 
 
