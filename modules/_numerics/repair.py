@@ -99,11 +99,14 @@ class Repair:
         return rebuilt
 
     def _filled(self, samples: Samples, lost: Mask, live: Mask) -> Samples:
-        if lost.any():
-            from ._repair_kernel import fill
+        if not (rows := lost.any(axis=1)).any():
+            return samples
+        from ._repair_kernel import fill
 
-            samples = samples.copy()
-            fill(samples, lost, live, self.weights)
+        samples, some, n = samples.copy(), samples[rows], samples.shape[1] + 2 * (len(self.weights) - 1)
+        room = np.empty((2, n)), np.empty(n, np.bool_), np.empty(n, np.int64), np.empty((n, len(self.weights)))
+        fill(some, lost[rows], live[rows], self.weights, *room)
+        samples[rows] = some
         return samples
 
     def _dropped(self, samples: Samples, live: Mask) -> Mask:

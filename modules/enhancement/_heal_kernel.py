@@ -8,28 +8,25 @@ from seisflow.authoring import Floats, Integers, Samples, kernel
 
 
 @kernel(fastmath={"contract"})
-def _add_delayed(trace: Samples, delay: float, weight: float, out: Samples) -> None:
-    """Add a trace delayed by some samples, linearly interpolated, with zeros beyond its ends."""
-    n = len(trace)
-    if abs(delay) >= n:
-        return
-    whole = math.floor(delay)
-    near, far = np.float32(weight * (1 - (delay - whole))), np.float32(weight * (delay - whole))
-    first, stop = max(whole + 1, 0), min(n + whole, n)
-    target, later, earlier = out[first:stop], trace[first - whole :], trace[first - whole - 1 :]
-    for i in range(len(target)):
-        target[i] += near * later[i] + far * earlier[i]
-    if whole >= 0:
-        out[whole] += near * trace[0]
-    else:
-        out[n + whole] += far * trace[n - 1]
-
-
-@kernel
 def sum_taps(traces: Samples, rows: Integers, delays: Floats, weights: Floats, out: Samples) -> None:
-    """Output trace n is the sum over k of `weights[n, k]` times trace `rows[n, k]` delayed by `delays[n, k]`."""
-    for n in range(len(out)):
-        out[n] = 0
+    """Output trace i is the sum over k of `weights[i, k]` times trace `rows[i, k]` delayed by `delays[i, k]`.
+
+    Traces are interpolated linearly, and are zero beyond their ends.
+    """
+    n = traces.shape[1]
+    for i in range(len(out)):
+        for t in range(n):
+            out[i, t] = 0
         for k in range(rows.shape[1]):
-            if weights[n, k] > 0:
-                _add_delayed(traces[rows[n, k]], delays[n, k], weights[n, k], out[n])
+            row, delay, weight = np.uint64(rows[i, k]), delays[i, k], weights[i, k]
+            if weight > 0 and abs(delay) < n:
+                whole = math.floor(delay)
+                near, far = np.float32(weight * (1 - (delay - whole))), np.float32(weight * (delay - whole))
+                first, stop = (whole + 1, n) if whole >= 0 else (0, n + whole)
+                for t in range(stop - first):  # unsigned indices spare the test for negative ones
+                    later, earlier = np.uint64(first + t - whole), np.uint64(first + t - whole - 1)
+                    out[i, np.uint64(first + t)] += near * traces[row, later] + far * traces[row, earlier]
+                if whole >= 0:
+                    out[i, whole] += near * traces[row, 0]
+                else:
+                    out[i, n + whole] += far * traces[row, n - 1]

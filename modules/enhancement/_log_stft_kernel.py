@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from seisflow.authoring import Samples, kernel
+from seisflow.authoring import Floats, Integers, Samples, kernel
 
 from .._numerics._lanes import LANES, double, lane_sum, load_run, single
 from .._numerics._log_kernel import log
@@ -35,16 +35,21 @@ def overlap_add(
 
 
 @kernel(fastmath={"contract", "nsz"})
-def take_logarithms(spectra: NDArray[Any], floor: float) -> None:
-    """In place, on rows of alternate real and imaginary parts. `floor` is a share of the largest power."""
-    bins = spectra.shape[1] // 2
-    padded = -(-bins // LANES) * LANES  # sums go lane by lane, in an order that the compiler cannot change
-    power, relative, logs = np.zeros(padded), np.empty(bins, np.float32), np.zeros(padded, np.float32)
-    power_bits = power.view(np.int64)  # positive floats order as their bits do, and integer extremes vectorise
+def take_logarithms(
+    spectra: NDArray[Any], floor: float, power: Floats, power_bits: Integers, relative: Samples, logs: Samples
+) -> None:
+    """In place, on rows of alternate real and imaginary parts. `floor` is a share of the largest power.
+
+    The other arrays are zeros, a whole number of runs of lanes long: sums go lane by lane, in an order that the
+    compiler cannot change. `power_bits` views `power`, since positive floats order as their bits do, and integer
+    extremes vectorise.
+    """
+    bins, padded = spectra.shape[1] // 2, len(power)
     for row in range(len(spectra)):
         spectrum = spectra[row]
         for k in range(bins):
-            power[k] = np.float64(spectrum[2 * k]) ** 2 + np.float64(spectrum[2 * k + 1]) ** 2
+            real, imaginary = np.float64(spectrum[2 * k]), np.float64(spectrum[2 * k + 1])
+            power[k] = real * real + imaginary * imaginary
         energies = double(0)
         for k in range(0, padded, LANES):
             energies += load_run(power, k)
@@ -53,9 +58,10 @@ def take_logarithms(spectra: NDArray[Any], floor: float) -> None:
             continue
         high = low = power_bits[0]
         for k in range(bins):
-            high, low = max(high, power_bits[k]), min(low, power_bits[k])
-        least = max(np.int64(low).view(np.float64), floor * np.int64(high).view(np.float64))
-        over_least = 1 / least
+            bits = power_bits[k]
+            high, low = bits if bits > high else high, bits if bits < low else low
+        least, allowed = np.int64(low).view(np.float64), floor * np.int64(high).view(np.float64)
+        over_least = 1 / (least if least > allowed else allowed)
         for k in range(bins):
             ratio = np.float32(power[k] * over_least)
             relative[k] = ratio if ratio > np.float32(1) else np.float32(1)

@@ -8,8 +8,11 @@ stretches of one window. Nothing is ever subtracted, so a quiet zone cannot spoi
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from seisflow.authoring import Floats, Samples, kernel
+
+Bits = NDArray[np.int32]
 
 # q spans float64's range, with the trace's peak at the top. At power 100 that still reaches 1e-6 of the peak.
 RANGE = 1000.0
@@ -42,15 +45,16 @@ def _exp2(y: float) -> float:
 
 
 @kernel(fastmath={"contract"})
-def _signed_powers(trace: Samples, exponent: float, q: Floats) -> None:
-    peak_bits = np.int32(0)
-    bits = trace.view(np.int32)
+def _signed_powers(trace: Samples, bits: Bits, exponent: float, q: Floats) -> None:
+    peak = np.int32(0)  # positive floats order as their bits do, and integer extremes vectorise
     for i in range(len(trace)):
-        peak_bits = max(peak_bits, np.int32(bits[i] & 0x7FFFFFFF))
-    top = _log2(np.float64(np.int32(peak_bits).view(np.float32)))
+        size_bits = np.int32(bits[i] & 0x7FFFFFFF)
+        peak = size_bits if size_bits > peak else peak
+    top = _log2(np.float64(np.int32(peak).view(np.float32)))
     for i in range(len(trace)):
         a = np.float64(trace[i])
-        size = _exp2(max(RANGE + exponent * (_log2(abs(a)) - top), -RANGE))
+        level = RANGE + exponent * (_log2(abs(a)) - top)
+        size = _exp2(level if level > -RANGE else -RANGE)
         q[i] = -size if a < 0 else size
 
 
@@ -58,28 +62,33 @@ def _signed_powers(trace: Samples, exponent: float, q: Floats) -> None:
 def _running_extremes(q: Floats, window: int, ahead: Floats, behind: Floats) -> None:
     """Row 0 for peaks and row 1 for troughs: from the start of each stretch, and from its end."""
     for start in range(0, len(q), window):
-        stop = min(start + window, len(q))
+        stop = start + window if start + window < len(q) else len(q)
         high = high_back = SMALLEST
         low = low_back = -SMALLEST
         for step in range(stop - start):
             i, j = np.uint64(start + step), np.uint64(stop - 1 - step)
-            ahead[0, i] = high = max(high, q[i])
-            ahead[1, i] = low = min(low, q[i])
-            behind[0, j] = high_back = max(high_back, q[j])
-            behind[1, j] = low_back = min(low_back, q[j])
+            later, earlier = q[i], q[j]
+            ahead[0, i] = high = later if later > high else high
+            ahead[1, i] = low = later if later < low else low
+            behind[0, j] = high_back = earlier if earlier > high_back else high_back
+            behind[1, j] = low_back = earlier if earlier < low_back else low_back
 
 
 @kernel(fastmath={"nnan", "nsz"})
-def _reciprocals(behind: Floats, ahead: Floats, used: Floats, sign: float, out: Floats) -> None:
-    for i in range(len(used)):
-        out[i] = used[i] / max(sign * behind[i], sign * ahead[i])
+def _reciprocals(behind: Floats, ahead: Floats, window: int, used: Floats, out: Floats) -> None:
+    """Of the size of each window's peak, and of its trough."""
+    for side in range(2):
+        for i in range(len(used)):
+            first, second = abs(behind[side, i]), abs(ahead[side, np.uint64(i + window - 1)])
+            out[side, i] = used[i] / (first if first > second else second)
 
 
 @kernel
 def _running_sums(terms: Floats, window: int, ahead: Floats, behind: Floats) -> None:
     """`ahead[i] + behind[i]` sums the `window` terms that end at i."""
-    for start in range(0, terms.shape[1], window):
-        stop = min(start + window, terms.shape[1])
+    n = terms.shape[1]
+    for start in range(0, n, window):
+        stop = start + window if start + window < n else n
         high = high_back = low = low_back = 0.0
         for step in range(stop - start):
             i, j = np.uint64(start + step), np.uint64(stop - 1 - step)
@@ -92,18 +101,28 @@ def _running_sums(terms: Floats, window: int, ahead: Floats, behind: Floats) -> 
 
 
 @kernel
-def sharpen(traces: Samples, window: int, power: float, used: Floats, share: Floats, out: Samples) -> None:
-    """`used` is 1 where a window starts, and `share` is 1 over the number of windows on each sample."""
-    n = traces.shape[1]
-    q, terms = np.empty(n), np.zeros((2, n))
-    ahead, behind, earlier = np.empty((2, n)), np.empty((2, n)), np.zeros((2, n + window))
+def sharpen(
+    traces: Samples,
+    bits: Bits,
+    window: int,
+    power: float,
+    used: Floats,
+    share: Floats,
+    q: Floats,
+    work: Floats,
+    earlier: Floats,
+    out: Samples,
+) -> None:
+    """`used` is 1 where a window starts, and `share` is 1 over the number of windows on each sample.
+
+    `bits` views the traces as integers. `q`, `work` and `earlier` are zeros, which would be slow to compile here.
+    """
+    terms, ahead, behind = work[0], work[1], work[2]
     for row in range(len(traces)):
-        trace, result = traces[row], out[row]
-        _signed_powers(trace, power - 1.0, q)
+        _signed_powers(traces[row], bits[row], power - 1.0, q)
         _running_extremes(q, window, ahead, behind)
-        _reciprocals(behind[0], ahead[0, window - 1 :], used, 1.0, terms[0])
-        _reciprocals(behind[1], ahead[1, window - 1 :], used, -1.0, terms[1])
+        _reciprocals(behind, ahead, window, used, terms)
         _running_sums(terms, window, ahead, earlier)
-        for i in range(n):
+        for i in range(len(q)):
             peaks, troughs = ahead[0, i] + earlier[0, i], ahead[1, i] + earlier[1, i]
-            result[i] = trace[i] * (abs(q[i]) * (troughs if q[i] < 0 else peaks) * share[i])
+            out[row, i] = traces[row, i] * (abs(q[i]) * (troughs if q[i] < 0 else peaks) * share[i])

@@ -86,8 +86,7 @@ class LogStft(Module):
 
 
 def _log_stft(samples: Samples, half: int, hop: int, floor: float | None) -> Samples:
-    from scipy.fft import irfft, rfft
-
+    from .._numerics._lanes import LANES
     from ._log_stft_kernel import cut, overlap_add, take_logarithms
 
     n = samples.shape[1]
@@ -102,6 +101,8 @@ def _log_stft(samples: Samples, half: int, hop: int, floor: float | None) -> Sam
     for centre in range(0, n, hop):
         weight[centre : centre + len(taper)] += taper**2
     share, result = 1 / weight[half : half + n], np.empty_like(samples)
+    power = np.zeros((size // 2 // LANES + 1) * LANES)
+    work = power, power.view(np.int64), power.astype(np.float32), power.astype(np.float32)
     for start in range(0, len(samples), group):
         out = result[start : start + group]
         padded[: len(out), half : half + n] = samples[start : start + group]
@@ -109,9 +110,9 @@ def _log_stft(samples: Samples, half: int, hop: int, floor: float | None) -> Sam
         for first in range(0, len(out) * count, len(batch)):
             pieces = batch[: len(out) * count - first]
             cut(padded, first, count, hop, taper, pieces)
-            spectra = rfft(pieces)
-            take_logarithms(spectra.view(real), 10 ** (level / 10))
-            overlap_add(irfft(spectra), first, count, hop, taper, totals)
+            spectra = np.fft.rfft(pieces, norm="ortho")  # the default norm would work in double precision
+            take_logarithms(spectra.view(real), 10 ** (level / 10), *work)
+            overlap_add(np.fft.irfft(spectra, norm="ortho"), first, count, hop, taper, totals)
         np.multiply(totals[:, half : half + n], share, out=out, casting="same_kind")
     return result
 

@@ -57,11 +57,13 @@ class Vre(Module):
 def _vre(samples: Samples, window: int, power: float, step: int) -> Samples:
     from ._vre_kernel import sharpen
 
-    used = np.zeros(samples.shape[1] - window + 1)
+    n = samples.shape[1]
+    used = np.zeros(n - window + 1)
     used[::step] = used[-1] = 1
     opened = np.cumsum(np.pad(used, (window, window - 1)))
-    out = np.empty_like(samples)
-    sharpen(samples, window, power, used, 1 / (opened[window:] - opened[:-window]), out)
+    share, out = 1 / (opened[window:] - opened[:-window]), np.empty_like(samples)
+    work = np.zeros(n), np.zeros((3, 2, n)), np.zeros((2, n + window))
+    sharpen(samples, samples.view(np.int32), window, power, used, share, *work, out)
     return out
 
 

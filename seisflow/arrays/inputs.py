@@ -40,9 +40,10 @@ def as_traces(traces: ArrayLike) -> Samples:
 
 
 def first_not_finite(samples: Samples) -> list[int] | None:
-    if np.isfinite(samples.min()) and np.isfinite(samples.max()):
+    # A sum takes one quick pass, and is finite unless a sample is not or it overflows.
+    if np.isfinite(np.einsum(samples, range(samples.ndim), [])) or not len(found := np.argwhere(~np.isfinite(samples))):
         return None
-    return [int(index) for index in np.argwhere(~np.isfinite(samples))[0]]
+    return [int(index) for index in found[0]]
 
 
 def _on_axis(value: Any, name: str) -> Duration:

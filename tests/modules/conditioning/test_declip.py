@@ -32,7 +32,8 @@ def test_the_kernel_solves_the_normal_equations(seed):
     samples = noise(1, 80, seed) * ~lost
     matrix = np.r_[weights, np.zeros(80)][np.abs(np.subtract.outer(np.arange(80), np.arange(80)))]
     expected = np.linalg.solve(matrix[lost[0]][:, lost[0]], -matrix[lost[0]] @ samples[0])
-    fill(samples, lost, np.ones_like(lost), weights)
+    room = np.empty((2, 92)), np.empty(92, bool), np.empty(92, np.int64), np.empty((92, 7))
+    fill(samples, lost, np.ones_like(lost), weights, *room)
     assert samples[lost] == pytest.approx(expected, abs=1e-4)
 
 
