@@ -28,6 +28,7 @@ from .errors import InputError, suggestion
 from .formats.headings import Columns
 from .formats.tables import Table, columns_parameter, read_table, write_table
 from .jit import kernel
+from .passes import elsewhere as elsewhere
 from .passes import over as over
 from .text import read_text, spreadsheet_text
 

@@ -25,6 +25,13 @@ def over(task: Callable[[int, int], T], parts: Sequence[Span]) -> Iterator[T]:
     return mapper(task, parts) if mapper and len(parts) > SHORT else (task(*span) for span in parts)
 
 
+def elsewhere(function: Callable[..., T], *arguments: Any) -> T:
+    """One call, made as a pass is, so that the process that starts a run on a cluster is spared it."""
+    mapper = _mapper.get()
+    results: list[T] = list(mapper(lambda *_: function(*arguments), [(0, 1)])) if mapper else [function(*arguments)]
+    return results[0]
+
+
 @contextmanager
 def using(mapper: Mapper) -> Iterator[None]:
     """For the passes that this thread starts meanwhile."""

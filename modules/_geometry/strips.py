@@ -7,12 +7,14 @@ from numpy.typing import NDArray
 
 from seisflow.authoring import (
     Grid,
+    Headers,
     Integers,
     Lines,
     Samples,
     Traces,
     find_grid,
     find_lines,
+    over_headers,
     take,
 )
 
@@ -58,13 +60,17 @@ def find_directions(data: Traces, gather: str = "auto") -> list[Direction]:
 
 def _along_grid(data: Traces, grid: Grid, axis: int) -> Direction:
     stride = grid.table.shape[1 - axis] + _WIDEST_HOLE + 1
-    places, done = np.empty(len(data), np.int64), 0
-    for headers in data.header_chunks():
-        indices = np.arange(done, done + len(headers))
+
+    def places_of(headers: Headers, first: int) -> Integers:
+        indices = np.arange(first, first + len(headers))
         cells = grid.cells(headers, indices)
         alone = (grid.table.shape[axis] + indices) * stride  # a trace with no bin is a line of its own
-        places[indices] = np.where(cells[0] < 0, alone, cells[axis] * stride + cells[1 - axis])
-        done += len(headers)
+        return np.asarray(np.where(cells[0] < 0, alone, cells[axis] * stride + cells[1 - axis]))
+
+    places, done = np.empty(len(data), np.int64), 0
+    for some in over_headers(data, places_of):
+        places[done : done + len(some)] = some
+        done += len(some)
     order = np.argsort(places, kind="stable").astype(np.int32) if (places[1:] < places[:-1]).any() else None
     places.sort()
     bounds = np.r_[0, 1 + np.flatnonzero(np.diff(places) > _WIDEST_HOLE + 1), len(data)]

@@ -70,7 +70,7 @@ def fill(
                 for t in range(place - order, place + order + 1):
                     unknown[order + t] |= not (0 <= t < n and live[row, t])
         for _ in range(_ROUNDS):
-            count, settled = np.intp(0), True
+            count, settled = int(np.intp(0)), True  # for a literal 0, numba would compile `_solve` twice
             for t in range(len(trace)):
                 if unknown[t]:
                     places[count] = t

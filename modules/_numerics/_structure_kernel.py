@@ -212,7 +212,8 @@ def compare(
             result[row, t] = difference[uint64(half + t)] = value if both else float32(0)
             work[0, t] = float32(0) if both else float32(1)
         if len(sums) > 1:
-            _convolve(difference, n, taps, np.intp(1), moved, np.intp(0))
+            # With literal numbers, numba would compile it again.
+            _convolve(difference, n, taps, int(np.intp(1)), moved, int(np.intp(0)))
             for t in range(n):
                 work[1, t] = moved[t] * moved[t]
         if len(sums) > 2:

@@ -90,15 +90,11 @@ class Analysis:
         self.frames = self.balance.frames
         self.cuts, self.harmonics = Cuts.find(strips, self.frames), harmonics_start(strips, self.frames)
         self.mixed = mixed_traces(strips)
-        self._strips = strips
+        self.gained = is_gained(strips, self.frames)
         self.pair: PairSpectra | None = None
         self.across: LateralSpectra | None = None
         self.broken = False
         self._analyse(strips, PairSpectra(self.frames, strips, pair) if pair else None)
-
-    @cached_property
-    def gained(self) -> bool:
-        return is_gained(self._strips, self.frames)
 
     def after_cleaning(self, strips: Sequence[Samples], across: "Analysis") -> "Analysis":
         """Of the same strips, cleaned in the direction `across`. Their cuts and their signal are as they were."""

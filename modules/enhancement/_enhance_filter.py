@@ -31,7 +31,7 @@ _FAINT_BURST = 0.02  # of the balanced energy, for a like band; a fainter burst 
 _ABOVE = (1.15, 0.44)  # that band begins so far above the highest frequency lifted, or at the latter
 _USUAL_CELLS = 8  # each side: the window that sets those energies
 
-_AT_ONCE = 1 << 20  # samples
+_AT_ONCE = 1_200_000  # samples
 _MARGIN = 2 * _BOX_TRACES + _EASE_TRACES
 HALO = structure.HALO + 1 + _MARGIN
 

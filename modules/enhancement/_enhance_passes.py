@@ -1,8 +1,11 @@
-"""Which traces `enhance` measures, and its passes over a line or a volume."""
+"""Which traces `enhance` measures, and its passes over a line or a volume.
+
+Only a bounded sample is measured, and that is done `elsewhere`: on a cluster, the starting process loads no kernels.
+"""
 
 from collections.abc import Callable, Sequence
 
-from seisflow.authoring import InputError, Integers, Samples, Traces, each_neighbourhood
+from seisflow.authoring import InputError, Samples, Traces, each_neighbourhood, elsewhere
 
 from .._geometry.pairs import read_pair
 from .._geometry.strips import Direction, choose_strips, find_directions, read_strips
@@ -21,7 +24,27 @@ class _Sample:
         self.strips = read_strips(data, self.picked)
         if reason := too_small(self.strips):
             raise InputError(f"cannot tell signal from noise: {reason}")
-        self.repair = Repair.suited_to(self.strips)
+        self.repair = elsewhere(Repair.suited_to, self.strips)
+
+
+def _cut(strips: Sequence[Samples], span: slice, repair: Repair | None = None) -> list[Samples]:
+    return [(repair(strip) if repair else strip)[:, span].copy() for strip in strips]
+
+
+def _analyse(strips: Sequence[Samples], span: slice, repair: Repair, pair: Sequence[Sequence[Samples]]) -> Analysis:
+    if reason := too_small(strips := _cut(strips, span, repair)):
+        raise InputError(f"cannot tell signal from noise at these times: {reason}", "design")
+    return Analysis(strips, pair=[_cut(part, span, Repair.suited_to(part)) for part in pair])
+
+
+def _prepare(
+    strips: Sequence[Samples], span: slice, repair: Repair, along: Analysis, wishes: Wishes
+) -> tuple[Analysis, list[Choice]] | None:
+    """The pass across a volume, or None if that direction is too short or has no signal."""
+    if too_small(strips := _cut(strips, span, repair)):
+        return None
+    choices = choose(analysis := Analysis(strips, along.balance), wishes, along)
+    return (analysis, choices) if any(choice.presence for choice in choices) else None
 
 
 class Design:
@@ -42,25 +65,15 @@ class Design:
         self.source, self.span, self.gather, self.hold = source, span, gather, hold
         self.sample = sample = _Sample(source, gather)
         self.cleaned: Traces | None = None
-        strips = self._cut(sample.strips, sample.repair)
-        if reason := too_small(strips):
-            raise InputError(f"cannot tell signal from noise at these times: {reason}", "design")
-        halves = [self._cut(part, Repair.suited_to(part)) for part in read_pair(pair, source, sample.picked)]
-        self.delivered = self.analysis = Analysis(strips, pair=halves)
+        halves = read_pair(pair, source, sample.picked)
+        self.delivered = self.analysis = elsewhere(_analyse, sample.strips, span, sample.repair, halves)
         for across in sample.others if wishes.strength else ():
-            if not too_small(strips := self._read(source, choose_strips(source, across))):
-                analysis = Analysis(strips, self.delivered.balance)
-                self._across = analysis, choose(analysis, wishes, along=self.delivered)
-                if any(choice.presence for choice in self._across[1]):
-                    self.cleaned = self._passed(source, sample, across, *self._across)
-                    self.analysis = self.delivered.after_cleaning(self._read(self.cleaned, sample.picked), analysis)
-        self.choices = choose(self.analysis, wishes)
-
-    def _cut(self, strips: Sequence[Samples], repair: Repair | None) -> list[Samples]:
-        return [(repair(strip) if repair else strip)[:, self.span].copy() for strip in strips]
-
-    def _read(self, data: Traces, picked: list[Integers]) -> list[Samples]:
-        return self._cut(read_strips(data, picked), self.sample.repair if data is self.source else None)
+            strips = read_strips(source, choose_strips(source, across))
+            if prepared := elsewhere(_prepare, strips, span, sample.repair, self.delivered, wishes):
+                self._across, self.cleaned = prepared, self._passed(source, sample, across, *prepared)
+                strips = _cut(read_strips(self.cleaned, sample.picked), span)
+                self.analysis = elsewhere(self.delivered.after_cleaning, strips, prepared[0])
+        self.choices = elsewhere(choose, self.analysis, wishes)
 
     def applied(self, data: Traces) -> Traces:
         """The source, or other data with its sampling, under the filters."""

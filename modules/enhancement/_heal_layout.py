@@ -1,8 +1,9 @@
 """Where healing finds a trace's neighbours, and how far away they are."""
 
-from collections.abc import Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -21,6 +22,7 @@ from seisflow.authoring import (
     each_neighbourhood,
     each_patch,
     find_positions,
+    over,
 )
 
 from ._huygens import Huygens
@@ -57,6 +59,13 @@ def _median(steps: Floats) -> float:
     return float(np.median(np.abs(steps, out=steps), overwrite_input=True)) if len(steps) else np.nan
 
 
+def _of_each_line(spacing: Callable[[int], float], sizes: Integers) -> Floats:
+    """A pass over the lines, a chunk of traces' worth at a time."""
+    firsts = np.unique((np.cumsum(sizes) - sizes) // _CHUNK, return_index=True)[1]
+    batches = list(pairwise([*firsts.tolist(), len(sizes)]))
+    return np.concatenate(list(over(lambda start, stop: [spacing(line) for line in range(start, stop)], batches)))
+
+
 @dataclass(frozen=True)
 class AlongLines:
     """Neighbours are consecutive in the file."""
@@ -70,16 +79,18 @@ class AlongLines:
         """The median spacing of each line."""
         if self.positions.even:
             return np.where(self.lines.sizes > 1, self.positions.even[0], np.nan)
-        return np.fromiter(map(_median, self._steps_by_line()), np.float64, len(self.lines))
+        if self.lines.sizes.max() > _CHUNK:  # such lines are passes in themselves
+            return np.array([self._spacing(line) for line in range(len(self.lines))])
+        return _of_each_line(self._spacing, self.lines.sizes)
 
-    def _steps_by_line(self) -> Iterator[Floats]:
-        for number in range(len(self.lines)):
-            start, stop = self.lines.span(number)
-            steps = np.empty(stop - start - 1)
-            for at in range(0, len(steps), _CHUNK):
-                span = start + at, min(start + at + _CHUNK + 1, stop)
-                steps[at : at + _CHUNK] = _steps(self.positions, self.data.read_headers(*span), np.arange(*span))
-            yield steps
+    def _spacing(self, line: int) -> float:
+        data, positions, (start, stop) = self.data, self.positions, self.lines.span(line)
+        spans = [(at, min(at + _CHUNK + 1, stop)) for at in range(start, stop - 1, _CHUNK)]
+        steps = np.empty(stop - start - 1)
+        parts = over(lambda *span: _steps(positions, data.read_headers(*span), np.arange(*span)), spans)
+        for (first, end), part in zip(spans, parts, strict=True):
+            steps[first - start : end - start - 1] = part
+        return _median(steps)
 
     def heal(self, data: Traces, operator: Huygens) -> Traces:
         positions, bounds, spacings = self.positions, self.lines.bounds, np.nan_to_num(self.spacings)
@@ -110,18 +121,15 @@ class AlongGrid:
 
     @cached_property
     def spacings(self) -> Floats:
-        spacings = []
-        for line in self.grid.table.T if self.axis else self.grid.table:
-            cells = np.flatnonzero(line >= 0)
-            if len(cells) < 2:
-                spacings.append(np.nan)
-            elif self._even:
-                spacings.append(self._even)
-            else:
-                indices = line[cells].astype(np.int64)
-                steps = _steps(self.positions, self.data.read_headers_at(indices), indices)
-                spacings.append(_median(steps / np.diff(cells)))
-        return np.array(spacings)
+        sizes = np.count_nonzero(self.grid.table >= 0, axis=1 - self.axis)
+        return np.where(sizes > 1, self._even, np.nan) if self._even else _of_each_line(self._spacing, sizes)
+
+    def _spacing(self, number: int) -> float:
+        line = (self.grid.table.T if self.axis else self.grid.table)[number]
+        if len(cells := np.flatnonzero(line >= 0)) < 2:
+            return np.nan
+        indices = line[cells].astype(np.int64)
+        return _median(_steps(self.positions, self.data.read_headers_at(indices), indices) / np.diff(cells))
 
     def heal(self, data: Traces, operator: Huygens) -> Traces:
         grid, axis, positions, even, half = self.grid, self.axis, self.positions, self._even, operator.half

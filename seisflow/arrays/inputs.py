@@ -41,7 +41,7 @@ def as_traces(traces: ArrayLike) -> Samples:
 
 def first_not_finite(samples: Samples) -> list[int] | None:
     # A sum takes one quick pass, and is finite unless a sample is not or it overflows.
-    if np.isfinite(np.einsum(samples, range(samples.ndim), [])) or not len(found := np.argwhere(~np.isfinite(samples))):
+    if np.isfinite(np.einsum("i->", samples.ravel())) or not len(found := np.argwhere(~np.isfinite(samples))):
         return None
     return [int(index) for index in found[0]]
 
