@@ -40,7 +40,8 @@ def command(flow: Path | None, store: Path | None, unused: bool, settings: tuple
     if flow and unused:
         plan = options.planned(flow, settings)
         nodes, seen = list(plan.nodes.values()), Store(held.root, read_only=True)
-        made = recipes(nodes, seen, plan.flow.folder, code_digests(nodes), seen.digest)
+        digests = seen.digests([file.path for node in nodes for file in node.module.sources()])
+        made = recipes(nodes, seen, plan.flow.folder, code_digests(nodes), digests)
         keep = {recipe.key for recipe in made.values()}
     if not held.root.is_dir():
         click.echo(f"there is no store at {short(held.root)}")

@@ -7,7 +7,7 @@ blocks and a sample.
 
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import AbstractContextManager, ExitStack, closing, contextmanager
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -89,9 +89,9 @@ class Chain:
     def _take(self, node: Node) -> None:
         if not may_join(node):
             self.flush()
-        key = self.status.keys[node.name]
+        key = self.status.work_key(node.name)
         with ExitStack() as held:
-            held.enter_context(self._lock(node))
+            held.enter_context(self._lock(node, key))
             if (unread := self.streamer.unread) and self.store.known_digest(unread.path):  # another run has read it
                 self._find_true_keys()
             if reason := self._reason(node):
@@ -109,9 +109,9 @@ class Chain:
         if not self._may_wait(entry):
             self._finish()
 
-    def _lock(self, node: Node) -> Any:
+    def _lock(self, node: Node, key: str) -> AbstractContextManager[bool]:
         waiting = partial(self.state.observer.say, f"waiting for another run to finish step '{node.name}'")
-        return self.store.lock(self.status.keys[node.name], waiting, self.state.go_on)
+        return self.store.lock(key, waiting, self.state.go_on)
 
     def _reason(self, node: Node) -> str | None:
         streams = not self.status.is_kept(node) and node.module.makes != "nothing" and not self.status.is_sound(node)
@@ -245,8 +245,8 @@ class Chain:
         try:
             with self._timing(entry), blaming(node.place):
                 self._find_true_keys()
-                if self.status.keys[node.name] != entry.key:
-                    entry.held.enter_context(self._lock(node))
+                if (key := self.status.keys[node.name]) != entry.key:
+                    entry.held.enter_context(self._lock(node, key))
                 publish(self.state, entry.step, entry.count, entry.result)
                 if entry.pending:
                     entry.pending.source = self._stored(node.name)

@@ -74,7 +74,7 @@ class Forecast:
         """The least size of each file of traces that is still to be written."""
         status, counts, sizes = self.status, self.counts(), {}
         for node in (status.plan.nodes[name] for name in list(status.due) if counts.get(name)):
-            if node.name in self.begun or any(self.store.work(status.keys[node.name]).glob("*.journal")):
+            if node.name in self.begun or any(self.store.work(status.work_key(node.name)).glob("*.journal")):
                 continue  # it already has its room
             count, length = (
                 counts[node.name],

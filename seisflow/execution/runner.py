@@ -59,7 +59,7 @@ class Runner:
             with suppress(OSError):  # a store that cannot be written may still hold all that is wanted
                 if not self.store.has_locks:
                     self.observer.warning("store", NO_LOCKS.format(self.store.root))
-                discard_leftovers(self.store, str(status.flow), set(status.keys.values()))
+                discard_leftovers(self.store, str(status.flow), set(map(status.work_key, status.keys)))
                 sources = (file.path for node in self.plan.nodes.values() for file in node.module.sources())
                 note_sources(self.store, status.flow, sources)
                 self._claim_keys()

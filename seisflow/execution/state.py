@@ -60,7 +60,7 @@ class RunState:
         self.conclude(node, "cached")
         for message in self.outcomes[node.name].warnings:
             self.observer.warning(node.name, message)
-        if self.store.work(key := self.status.keys[node.name]).exists():
+        if self.store.work(key := self.status.work_key(node.name)).exists():
             with self.store.lock(key) as free:
                 if free:
                     discard_work(self.store.work(key))

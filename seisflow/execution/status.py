@@ -1,6 +1,6 @@
 """Which steps of a plan are out of date, and why."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -14,7 +14,7 @@ from ..flow.steps import Node
 from ..store.keys import Recipe, code_digests, loaded_code, recipes
 from ..store.signatures import signature
 from ..store.store import Store
-from ..store.unread import Unread
+from ..store.unread import Unread, large_sources, stand_in
 
 
 class Status:
@@ -28,6 +28,7 @@ class Status:
         self.recipes: dict[str, Recipe] = {}
         self.keys: dict[str, str] = {}
         self.unread: Unread | None = None
+        self._begun: dict[str, str] = {}
         kinds = {type(node.module) for node in self.nodes}
         self.code = {kind: module_files(kind) for kind in kinds if not is_own(kind.__module__)}
         self.earlier: dict[str, Any] = store.load("flows", self.flow) or {}
@@ -35,11 +36,16 @@ class Status:
 
     def find_keys(self) -> None:
         """Those that depend on an `unread` source are provisional, until `read_source`."""
-        self.unread = unread = Unread.among(self.nodes, self.store)
+        store, large = self.store, [] if self.store.read_only else list(large_sources(self.nodes))
+        new = next((source for source in large if not store.has_seen(source[1].stat().st_size)), None)
+        self.unread = Unread(*new, store) if new else None
         self._code = code_digests(self.nodes)
-        self._digests = self.store.digests([path for path in self.signatures if not unread or path != unread.path])
-        self._digests |= {unread.path: unread.stand_in} if unread else {}
+        self._digests = store.digests([path for path in self.signatures if not new or path != new[1]])
+        self._digests |= {new[1]: stand_in(new[1])} if new else {}
         self._make_keys()
+        for _, path in (source for source in large if source != new):
+            earlier = self._recipes({path: stand_in(path)})
+            self._begun |= {name: made.key for name, made in earlier.items() if store.work(made.key).exists()}
 
     def read_source(self) -> None:
         if unread := self.unread:
@@ -47,10 +53,16 @@ class Status:
             self._make_keys()
             self.unread = None
 
+    def _recipes(self, changed: Mapping[Path, str]) -> dict[str, Recipe]:
+        return recipes(self.nodes, self.store, self.plan.flow.folder, self._code, {**self._digests, **changed})
+
     def _make_keys(self) -> None:
-        found = recipes(self.nodes, self.store, self.plan.flow.folder, self._code, self._digests.__getitem__)
-        self.recipes |= found
-        self.keys |= {name: recipe.key for name, recipe in found.items()}
+        self.recipes |= self._recipes({})
+        self.keys |= {name: recipe.key for name, recipe in self.recipes.items()}
+
+    def work_key(self, name: str) -> str:
+        """That of a step's lock and unfinished files: the provisional one, if a run has begun the step under that."""
+        return self._begun.get(name) or self.keys[name]
 
     def streams(self, node: Node) -> set[str]:
         """The steps that are not stored, and so are computed when this one reads its inputs."""

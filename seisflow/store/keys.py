@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
@@ -67,9 +67,9 @@ def code_digests(nodes: Iterable[Node]) -> dict[type[Module], str]:
 
 
 def recipes(
-    nodes: list[Node], store: Store, folder: Path, codes: Mapping[type[Module], str], digest: Callable[[Path], str]
+    nodes: list[Node], store: Store, folder: Path, codes: Mapping[type[Module], str], digests: Mapping[Path, str]
 ) -> dict[str, Recipe]:
-    """The recipe of each of some steps, given in order, of a flow in a folder. `digest` gives a source's."""
+    """The recipe of each of some steps, given in order, of a flow in a folder. `digests` are their sources'."""
     found: dict[str, Recipe] = {}
 
     def anonymous(value: Parsed) -> Any:
@@ -85,7 +85,7 @@ def recipes(
             codes[type(node.module)],
             resolved(node.module, anonymous),
             [found[name].key for name in node.inputs],
-            [digest(file.path) for file in node.module.sources()],
+            [digests[file.path] for file in node.module.sources()],
             list(node.needs) if node.module.uses_labels else [],
         )
         # Such code shows only when the step runs, so its record lists it, and an edit leads on to another key.

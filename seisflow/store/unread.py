@@ -6,7 +6,7 @@ those runs wait for each other and resume each other's work.
 
 import time
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -37,23 +37,29 @@ class Shares:
         return page_digests(self.file, 0, self.size, range(*self.pages(start, stop)))
 
 
-class Unread:
-    def __init__(self, path: Path, reader: str, store: Store) -> None:
-        self.path, self.reader, self.store, self.signature = path, reader, store, signature(path)
-        self.stand_in = digest_of(["unread", str(self.signature)])
-        self.digest = RunDigest(file := RawFile(path), 0, file.size)
+def large_sources(nodes: Sequence[Node]) -> Iterator[tuple[str, Path]]:
+    """The steps that read just one large file, which no other reads, and those files.
 
-    @classmethod
-    def among(cls, nodes: Sequence[Node], store: Store) -> "Unread | None":
-        """The first such source of some steps. One with a history beside it needs its digest to tell if that is its."""
-        uses = Counter(file.path for node in nodes for file in node.module.sources())
-        for node in nodes if not store.read_only else ():
-            if len(files := node.module.sources()) == 1 and not node.needs and uses[path := files[0].path] == 1:
-                signed = signature(path)
-                large = signed and signed[0] >= LARGE and settled(signed, time.time())
-                if signed and large and not Path(f"{path}{SIDECAR}").exists() and not store.has_seen(signed[0]):
-                    return cls(path, node.name, store)
-        return None
+    A file with a history beside it is left out: its digest is needed to tell whether that history is its own.
+    """
+    uses = Counter(file.path for node in nodes for file in node.module.sources())
+    for node in nodes:
+        if len(files := node.module.sources()) == 1 and not node.needs and uses[path := files[0].path] == 1:
+            signed = signature(path)
+            if signed and signed[0] >= LARGE and settled(signed, time.time()) and not Path(f"{path}{SIDECAR}").exists():
+                yield node.name, path
+
+
+def stand_in(path: Path) -> str:
+    return digest_of(["unread", str(signature(path))])
+
+
+class Unread:
+    """`reader` is the step that reads it."""
+
+    def __init__(self, reader: str, path: Path, store: Store) -> None:
+        self.path, self.reader, self.store, self.signature = path, reader, store, signature(path)
+        self.digest = RunDigest(file := RawFile(path), 0, file.size)
 
     def shares(self, blocks: int, traces: int) -> Shares | None:
         """For a pass over some traces, unless it is too short to be one over the file or there is nothing left."""

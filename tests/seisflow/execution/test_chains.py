@@ -257,3 +257,21 @@ def test_work_on_an_undigested_source_resumes_only_if_it_is_the_same(run_steps, 
     made = products()
     shutil.rmtree(".seisflow")
     assert made == one_at_a_time(run_steps, CHAIN)
+
+
+def test_work_resumes_although_its_source_has_since_been_digested(run_steps, large, reads, monkeypatch, tmp_path):
+    large[1]()
+    publish = Store.publish
+
+    def interrupted(*arguments):
+        monkeypatch.setattr(Store, "publish", publish)
+        publish(*arguments)
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(Store, "publish", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        run_steps(CHAIN)
+    reads.clear()
+    assert list(statuses(run_steps(CHAIN)).values()) == ["cached", "ran", "ran", "ran"]
+    assert not reads
+    assert not leftovers(tmp_path)
