@@ -52,12 +52,12 @@ class Workspace:
 
 
 class Passes(Protocol):
-    """The chain that a step is in."""
+    """The steps of its chain that wait before a step."""
 
     streamer: Streamer
 
     def flush(self) -> None:
-        """Store the steps before it."""
+        """Store them."""
 
     def fill(self, filling: Filling, release: bool) -> None:
         """With `release`, the step will not read its inputs again."""

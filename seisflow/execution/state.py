@@ -52,6 +52,10 @@ class RunState:
         """The steps whose results are still wanted by others than these."""
         return {name for later in list(self.status.due) if later not in steps for name in self.plan.nodes[later].needs}
 
+    def readers(self, name: str) -> int:
+        """How many steps that are still due need a step."""
+        return sum(name in self.plan.nodes[later].needs for later in list(self.status.due))
+
     def tell_of_move(self, node: Node, message: str) -> None:
         self.moved.setdefault(node.name, []).append(message)
         self.observer.warning(node.name, message)

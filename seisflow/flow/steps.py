@@ -4,6 +4,7 @@ import itertools
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -37,7 +38,7 @@ class Node:
     def named(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(map(str, values_of(self.module, StepName))))
 
-    @property
+    @cached_property
     def needs(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys((*self.inputs, *self.named)))
 

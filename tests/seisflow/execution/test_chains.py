@@ -275,3 +275,10 @@ def test_work_resumes_although_its_source_has_since_been_digested(run_steps, lar
     assert list(statuses(run_steps(CHAIN)).values()) == ["cached", "ran", "ran", "ran"]
     assert not reads
     assert not leftovers(tmp_path)
+
+
+def test_a_long_chain_is_stored_some_steps_at_a_time(run_steps, reads, monkeypatch):
+    monkeypatch.setattr("seisflow.execution.chain.MOST_WAITING", 3)
+    steps = {"raw": READ} | {f"s{number}": {"module": "math", "expression": "a + 1"} for number in range(7)}
+    np.testing.assert_allclose(run_steps(steps).open("s6").traces[:], noise(COUNT, 50) + 7, atol=1e-5)
+    assert reads["store"] == 2 * COUNT
