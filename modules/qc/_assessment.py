@@ -51,6 +51,14 @@ class Assessment:
         ]
 
 
+def ranked(assessments: Sequence[Assessment]) -> list[Assessment]:
+    """Those that could be measured, from the best score down. Each is given its `rank`."""
+    order = sorted((found for found in assessments if found.whole), key=lambda found: -(found.value("score") or 0))
+    for rank, found in enumerate(order, 1):
+        found.rank = rank
+    return order
+
+
 class Gauge:
     """A sample of a reference, against which others of its shape are measured.
 
@@ -91,6 +99,17 @@ class Gauge:
             edges = list(zip([edges[0][0], *cuts], [*cuts, edges[0][1]], strict=True))
         self.times = np.round(data.axes.t0 + data.dt * np.rint(edges), 15).tolist()
         self.itself = self._measured("", data, compared=False)
+
+    def notes(self) -> dict[str, str]:
+        """What a run's summary says of the reference."""
+        if self.obstacle:
+            return {}
+        notes = {"measured on": f"{self.traces} of {len(self.data)} traces, along {self.direction.name}"}
+        if self.clipping:
+            notes["clipping"] = f"{self.clipped:.1%} of the samples, at {self.clipping}"
+        if self.reference.analysis.looks_smoothed:
+            notes["smoothing"] = "the reference's noise is coherent over several traces"
+        return notes
 
     def _windows(self, frames: Frames, spans: int, count: int | None) -> list[Integers]:
         if spans > 1:

@@ -1,6 +1,7 @@
 """What `seisflow compare` tries, on which traces, and what it then recommends."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -10,6 +11,7 @@ from seisflow.authoring import InputError, Traces, Units, find_geometry
 
 from .._geometry.strips import Direction, choose_strips, find_directions, read_strips
 from .._numerics.signal_noise import too_small
+from ._assessment import Assessment, Gauge, ranked
 from ._condition import condition
 from ._verdict import cautions, verdict
 
@@ -36,9 +38,13 @@ class Runner(Protocol):
     """Runs flows that share a store. A title says to the user what a flow does. See `seisflow.cli.trials`."""
 
     def expect(self, tasks: int) -> None: ...
+    def task(self, title: str) -> AbstractContextManager[None]: ...
     def preload(self, *modules: str) -> None: ...
-    def run(self, steps: Steps, title: str | None = None) -> Mapping[str, Any]: ...
-    def run_each(self, flows: Mapping[str, Steps]) -> Mapping[str, InputError]: ...
+    def run(self, steps: Steps, prepare: Callable[[Mapping[str, Any]], None] = ...) -> Mapping[str, Any]: ...
+    def results(self, steps: Steps) -> Mapping[str, Traces]: ...
+    def sharing(
+        self, flows: Mapping[str, Steps]
+    ) -> AbstractContextManager[Iterator[tuple[str, InputError | None]]]: ...
 
 
 def compare(
@@ -56,10 +62,10 @@ def compare(
     The result has the `steps` of the recommended flow, or None, and what to tell the user.
     """
     source = {"module": "read", "path": str(file), **reading, "keep": False}
+    runner.expect(len(METHODS) + 5)
     # Reading one trace through a flow checks the file and the parameters, with a flow's messages.
-    runner.expect(len(METHODS) + 4)
-    first = {"file": source, "input": {"module": "select", "traces": [1, 1]}}
-    doubts = runner.run(first, f"reading {file.name}")["file"].warnings
+    with runner.task(f"reading {file.name}"):
+        doubts = runner.run({"file": source, "input": {"module": "select", "traces": [1, 1]}})["file"].warnings
     remarks = doubts.copy()
     data, codes = opened()
     direction = find_directions(data)[0]
@@ -67,42 +73,70 @@ def compare(
     main = {"main": {"module": "select", "where": {"trid": {"values": codes}}, "keep": False}} if codes else {}
     remarks += [f"only the traces with trid {' or '.join(map(str, codes))} are compared"] * bool(codes)
     steps: Steps = {"file": source, **main, "input": {"module": "select", **selection}}
-    methods, been_through = _methods(data, direction), condition(data)
-    runner.run(steps)
-    trials = {f"trying {name}": steps | {name: method | {"input": "input"}} for name, method in methods.items()}
-    refused = runner.run_each(trials)
-    runner.preload("matplotlib.figure", "matplotlib.backends.backend_agg", f"{__package__}.plot")
-    for name, title in zip(list(methods), trials, strict=True):
-        if error := refused.get(title):
-            remarks.append(f"{name} does not apply: {error}")
-            del methods[name]
+    been_through = condition(data)
+    methods, refusals, notes, assessments = _tried(runner, steps, _methods(data, direction))
+    every = [row for one in assessments for row in one.rows()]
+    rows = [row for row in every if row["window"] == "all"]
+    rows.sort(key=lambda row: (row["input"] != "input", row["rank"] or np.inf))
+    windows = [row for row in every if row["window"] != "all"] or rows
+    prestack, units = direction.lines.prestack, data.axes.units
+    found = verdict(rows, windows, prestack, notes)
+    best, pictures = found.method, _pictures(rows, windows, data, direction, folder, file.name)
+
     steps |= {name: method | {"input": "input"} for name, method in methods.items()}
     outputs = {"table": str(folder / "quality.csv"), "path": str(folder / "quality.png")}
     measuring = {"module": "quality", "input": ["input", *methods], "against": "reference", **outputs}
-    judged = runner.run(steps | {"quality": measuring}, "measuring the results")["quality"]
-    rows = sorted(judged.notes["measures"], key=lambda row: (row["input"] != "input", row["rank"] or np.inf))
-    windows, prestack, units = judged.notes.get("by window", rows), direction.lines.prestack, data.axes.units
-    found = verdict(rows, windows, prestack, judged.notes)
-    best, pictures = found.method, _pictures(rows, windows, data, direction, folder, file.name)
-    runner.expect(len(METHODS) + 2 + len(pictures))
+
+    def hand_over(modules: Mapping[str, Any]) -> None:
+        modules["quality"]._found = notes, assessments
+
+    runner.expect(len(METHODS) + 3 + len(pictures))
     drawings = {f"drawing {name}": steps | {"picture": plot} for name, plot in reversed(pictures.items())}
-    for error in runner.run_each(drawings).values():
-        raise error
+    with runner.sharing(drawings) as ended:
+        with runner.task("drawing quality.png"):
+            judged = runner.run(steps | {"quality": measuring}, hand_over)["quality"]
+        for _, error in ended:
+            if error:
+                raise error
     suffix = _KEPT_SUFFIXES.get(file.suffix.lower(), ".sgy")
     return {
         "piece": f"{file.name}: {piece}",
         "measures": rows,
         "table": [_shown(row, units) for row in rows],
-        "remarks": remarks + judged.warnings,
+        "remarks": remarks + refusals + judged.warnings,
         "recommended": best,
         "verdict": found.text,
         "gain": found.gain,
         "uncertainty": found.uncertainty,
-        "cautions": cautions(found, rows, windows, doubts, judged.notes, prestack, units),
+        "cautions": cautions(found, rows, windows, doubts, notes, prestack, units),
         "condition": been_through,
         "files": [*(folder / name for name in pictures), *judged.files],
         "steps": _flow(source, methods[best], f"./{stem[:200]}_{best}{suffix}") if best else None,
     }
+
+
+def _tried(runner: Runner, steps: Steps, methods: Steps) -> tuple[Steps, list[str], dict[str, str], list[Assessment]]:
+    """The methods that apply, why the others do not, and what `quality` would find, the input's first.
+
+    The input is measured while the methods run, which a `quality` step could not do.
+    """
+    piece, names = runner.results(steps)["input"], {f"trying {name}": name for name in methods}
+    flows = {title: steps | {name: methods[name] | {"input": "input"}} for title, name in names.items()}
+    measured, errors = {}, {}
+    with runner.sharing(flows) as ended:
+        runner.preload("matplotlib.figure", "matplotlib.backends.backend_agg", f"{__package__}.plot")
+        with runner.task("measuring the input"):
+            gauge = Gauge(piece, "auto", [slice(0, piece.axes.n_samples)])
+        for title, error in ended:
+            if error:
+                errors[names[title]] = error
+            else:
+                measured[names[title]] = gauge.assess(names[title], runner.results(flows[title])[names[title]])
+    kept = {name: method for name, method in methods.items() if name in measured}
+    assessments = [gauge.assess_itself("input"), *(measured[name] for name in kept)]
+    ranked(assessments)
+    refusals = [f"{name} does not apply: {errors[name]}" for name in methods if name in errors]
+    return kept, refusals, gauge.notes(), assessments
 
 
 def _piece(data: Traces, direction: Direction) -> tuple[dict[str, Any], str]:

@@ -37,7 +37,7 @@ from .._earth.well import At, well_at
 from .._geometry.pairs import Pair, check_pair
 from .._numerics.signal_noise import FEWEST_SAMPLES
 from .._numerics.spectra import decibels
-from ._assessment import Assessment, Gauge
+from ._assessment import Assessment, Gauge, ranked
 from ._measures import MEASURES, Measured
 from ._quality_picture import draw_quality
 
@@ -139,6 +139,9 @@ class Quality(Module):
         "Fail if more than this fraction of the power is unexplained.", default=None, ge=0, le=1
     )
 
+    _found: tuple[dict[str, str], list[Assessment]] | None = None
+    """The notes and the assessments, if `seisflow compare` has made them already and needs only the files."""
+
     def check(self, step: Outline) -> None:
         check_picture(self.path)
         alone = self.against == "itself" or (len(step.inputs) == 1 and not self.reference and self.against != "either")
@@ -201,7 +204,9 @@ class Quality(Module):
         plain._judge(step, inputs, pair)
 
     def _judge(self, step: Step, inputs: dict[str, Traces], pair: list[Traces]) -> None:
-        assessments = list(self._assessments(step, inputs, pair))
+        notes, assessments = self._found or self._measured(inputs, pair)
+        for note in notes.items():
+            step.note(*note)
         for found in assessments:
             if self.well:
                 self._tie(step.result(self.well), inputs[found.name], found)
@@ -210,18 +215,13 @@ class Quality(Module):
             for message in found.warnings:
                 step.warn(f"{found.name}: {message}")
         # The band of the score depends on the sampling.
-        ranked = [
-            found for found in assessments if found.whole and inputs[found.name].dt == inputs[assessments[0].name].dt
-        ]
-        ranked.sort(key=lambda found: -(found.value("score") or 0))
-        for rank, found in enumerate(ranked, 1):
-            found.rank = rank
+        order = ranked([found for found in assessments if inputs[found.name].dt == inputs[assessments[0].name].dt])
         judged = assessments if self.against == "itself" else assessments[1:] or assessments
         if failures := [f"{found.name}: {text}" for found in judged for text in self._failures(found, inputs)]:
             raise InputError("quality is outside its limits. " + "; ".join(failures[:20]))
-        self._publish(step, assessments, ranked)
+        self._publish(step, assessments, order)
 
-    def _assessments(self, step: Step, inputs: dict[str, Traces], pair: list[Traces]) -> Iterator[Assessment]:
+    def _measured(self, inputs: dict[str, Traces], pair: list[Traces]) -> tuple[dict[str, str], list[Assessment]]:
         (first, reference), *others = inputs.items()
         unlike = {
             name for name, data in others if len(data) != len(reference) or not data.axes.same_times(reference.axes)
@@ -235,21 +235,16 @@ class Quality(Module):
                 "input",
             )
         gauge = self._gauge(reference, pair)
-        if not gauge.obstacle:
-            step.note("measured on", f"{gauge.traces} of {len(reference)} traces, along {gauge.direction.name}")
-            if gauge.clipping:
-                step.note("clipping", f"{gauge.clipped:.1%} of the samples, at {gauge.clipping}")
-            if gauge.reference.analysis.looks_smoothed:
-                step.note("smoothing", "the reference's noise is coherent over several traces")
-        yield gauge.assess_itself(first)
+        assessments = [gauge.assess_itself(first)]
         for name, data in others:
             if self.against == "itself" or name in unlike:
                 found = self._gauge(data).assess_itself(name)
                 if self.against == "either" and found.whole:
                     found.warnings.append("it differs in shape from the reference, so it was measured on its own")
-                yield found
             else:
-                yield gauge.assess(name, data, or_alone=self.against != "reference")
+                found = gauge.assess(name, data, or_alone=self.against != "reference")
+            assessments.append(found)
+        return gauge.notes(), assessments
 
     def _gauge(self, data: Traces, pair: Sequence[Traces] = ()) -> Gauge:
         return Gauge(data, self.gather, self._spans(data.axes), (self.windows and _count(self.windows)) or None, pair)
@@ -285,10 +280,10 @@ class Quality(Module):
                 got = "cannot be measured" if value is None else f"is {value:g}{unit}"
                 yield f"{name[4:].replace('_', ' ')} {got}, and {name} is {limit:g}{unit}"
 
-    def _publish(self, step: Step, assessments: list[Assessment], ranked: list[Assessment]) -> None:
+    def _publish(self, step: Step, assessments: list[Assessment], order: list[Assessment]) -> None:
         columns = [*MEASURES, *["tie"] * bool(self.well)]
         rows = [row for found in assessments for row in found.rows(columns)]
-        for found in ranked[:12]:
+        for found in order[:12]:
             step.note(f"{found.rank}. {found.name}", _summary(found, step.input.axes.units))
         step.note("measures", [row for row in rows if row["window"] == "all"])
         if len(assessments) < len(rows) <= _NOTED_ROWS:
@@ -298,7 +293,7 @@ class Quality(Module):
         if self.json_file:
             inputs = {found.name: _described(found, columns) for found in assessments}
             reference = None if self.against == "itself" else assessments[0].name
-            content = {"reference": reference, "ranking": [found.name for found in ranked], "inputs": inputs}
+            content = {"reference": reference, "ranking": [found.name for found in order], "inputs": inputs}
             step.output(self.json_file).write_text(json.dumps(content, indent=1, allow_nan=False) + "\n")
         if self.path:
             draw_quality(step.output(self.path), assessments, step.input.axes.units)

@@ -5,9 +5,10 @@ import tempfile
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from importlib import import_module
-from typing import Any
+from queue import SimpleQueue
+from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError
 from ..execution.observer import Observer
@@ -15,7 +16,11 @@ from ..execution.pool import default_jobs, keep_freed_memory
 from .assistant import Assistant
 from .display import Display, displayed
 
+if TYPE_CHECKING:
+    from ..data.traces import Traces
+
 Steps = Mapping[str, Any]
+Prepare = Callable[[Mapping[str, Any]], None]
 
 _BRACES = re.compile(r"\$\{[^{}]*\}")
 
@@ -27,56 +32,75 @@ class Trials:
         self.store, self.jobs, self.display = store, jobs, display
         self.caller = cleanup.enter_context(ThreadPoolExecutor(1))
         self.assistant: Assistant | None = None
+        self.lent = 0  # of the jobs, to the assistant
         if jobs > 1:
             with suppress(OSError):  # then this process does it all
                 self.assistant = Assistant(store, display.compiling)
                 cleanup.callback(self.assistant.close)
 
     def expect(self, tasks: int) -> None:
-        """Say how many flows with a title there will be, in all."""
+        """Say how many tasks there will be in all. Each shared flow is one."""
         self.display.expect(tasks)
+
+    def task(self, title: str) -> AbstractContextManager[None]:
+        return self.display.task(title)
 
     def preload(self, *modules: str) -> None:
         """Have the assistant import some Python modules while it has nothing else to do."""
         if self.assistant:
             self.caller.submit(self.assistant.call, _import, modules)
 
-    def run(self, steps: Steps, title: str | None = None) -> Mapping[str, Any]:
-        """The outcome of each step."""
-        with self.display.task(title) if title else ExitStack():
-            return _run(steps, self.store, self.jobs, _Quiet(self.display))
+    def run(self, steps: Steps, prepare: Prepare | None = None) -> Mapping[str, Any]:
+        """The outcome of each step. `prepare` is first given their modules."""
+        return _run(steps, self.store, self.jobs - self.lent, _Quiet(self.display), prepare)
 
-    def run_each(self, flows: Mapping[str, Steps]) -> dict[str, InputError]:
-        """Run flows, given by title, and return the errors of those that were refused.
+    def results(self, steps: Steps) -> dict[str, "Traces"]:
+        """The traces of each step that keeps them, on one time axis."""
+        from ..data.alignment import aligned
+        from ..formats.hdf5 import Stored
 
-        This process starts with the first, and the assistant with the last.
+        return {name: aligned(Stored(step.result)) for name, step in self.run(steps).items() if step.result}
+
+    @contextmanager
+    def sharing(self, flows: Mapping[str, Steps]) -> Iterator[Iterator[tuple[str, InputError | None]]]:
+        """Run flows, given by title. It gives each title as its flow ends, with the error if it was refused.
+
+        The assistant starts at once, with the last. Whenever none is ready, this process runs the first that is left.
         """
-        waiting, refused = deque(flows), {}
-        theirs = self.jobs // 2 if self.assistant and len(flows) > 1 else 0
+        waiting = deque(flows)
+        ended: SimpleQueue[tuple[str, bool]] = SimpleQueue()
 
-        def run_here(title: str, jobs: int) -> None:
-            try:
-                _run(flows[title], self.store, jobs, _Quiet(self.display))
-            except InputError as error:
-                refused[title] = error
+        def assist(assistant: Assistant) -> None:
+            while title := _taken(waiting.pop):
+                succeeded = False
+                try:
+                    with self.task(title):
+                        succeeded = assistant.call(_run, flows[title], self.store, self.jobs // 2)
+                finally:
+                    ended.put((title, succeeded))
 
-        def assist(assistant: Assistant) -> list[str]:
-            failed = []
-            for title in _taken(waiting.pop):
-                with self.display.task(title):
-                    failed += [title] * (not assistant.call(_run, flows[title], self.store, theirs))
-            return failed
+        def following() -> tuple[str, InputError | None]:
+            if ended.empty() and (title := _taken(waiting.popleft)):
+                with self.task(title):
+                    return title, self._refusal(flows[title])
+            title, succeeded = ended.get()
+            return title, None if succeeded else self._refusal(flows[title])
 
-        assisting = self.caller.submit(assist, self.assistant) if self.assistant and theirs else None
+        if self.assistant:
+            self.caller.submit(assist, self.assistant)
+            self.lent = self.jobs // 2
         try:
-            for title in _taken(waiting.popleft):
-                with self.display.task(title):
-                    run_here(title, self.jobs - theirs)
+            yield (following() for _ in flows)
         finally:
             waiting.clear()
-        for title in assisting.result() if assisting and not assisting.cancel() else ():
-            run_here(title, self.jobs)
-        return refused
+            self.lent = 0
+
+    def _refusal(self, steps: Steps) -> InputError | None:
+        try:
+            self.run(steps)
+        except InputError as error:
+            return error
+        return None
 
 
 @contextmanager
@@ -111,13 +135,18 @@ class _Quiet(Observer):
             self.display.say(message)
 
 
-def _run(steps: Steps, store: str, jobs: int, observer: Observer | None = None) -> Mapping[str, Any]:
+def _run(
+    steps: Steps, store: str, jobs: int, observer: Observer | None = None, prepare: Prepare | None = None
+) -> Mapping[str, Any]:
     from ..api import execute
     from ..flow.plan import make_plan
     from ..flow.source import FlowError
 
     try:
-        return execute(make_plan({"steps": literal(steps)}), observer or _Quiet(), jobs=jobs, store=store).steps
+        plan = make_plan({"steps": literal(steps)})
+        if prepare:
+            prepare({name: node.module for name, node in plan.nodes.items()})
+        return execute(plan, observer or _Quiet(), jobs=jobs, store=store).steps
     except FlowError as error:  # the user wrote no flow, and knows none of its steps
         raise InputError(re.sub(r"^flow: step '[^']*': (path: )?", "", str(error), flags=re.M)) from error
 
@@ -127,7 +156,7 @@ def _import(modules: tuple[str, ...]) -> None:
         import_module(name)
 
 
-def _taken(take: Callable[[], str]) -> Iterator[str]:
+def _taken(take: Callable[[], str]) -> str | None:
     with suppress(IndexError):
-        while True:
-            yield take()
+        return take()
+    return None

@@ -67,6 +67,13 @@ def test_two_processes_find_what_one_does(few_methods):
     assert sorted(os.listdir("two")) == sorted(os.listdir("one"))
 
 
+def test_its_measures_are_those_of_the_quality_step_in_their_history(few_methods):
+    save("in.h5", delivered.eight_bits(delivered.high_cut())[:70], delivered.DT)
+    compared("in.h5", "-o", "out")
+    result = invoke("replay", "out/quality.csv")
+    assert result.exit_code == 0 and "identical" in result.output, result.output
+
+
 def test_a_large_volume_is_tried_on_a_block_of_neighbours(monkeypatch):
     monkeypatch.setattr(_compare, "_PIECE", 1000)
     monkeypatch.setattr(_compare, "METHODS", {"heal": _compare.METHODS["heal"]})

@@ -45,7 +45,8 @@ def test_without_its_assistant_it_runs_every_flow_and_reports_refusals(tmp_path,
     with trials(2) as runner:
         if trouble == "dies":
             runner.assistant.process.kill()
-        refused = runner.run_each(flows)
+        with runner.sharing(flows) as ended:
+            refused = {title: error for title, error in ended if error}
     assert list(refused) == ["c"] and "3" in str(refused["c"]) and "step" not in str(refused["c"])
     assert sorted(path.name for path in tmp_path.glob("*.su")) == ["a.su", "b.su"]
 
