@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import AbstractContextManager
+from functools import partial
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -40,10 +41,10 @@ class Runner(Protocol):
     def expect(self, tasks: int) -> None: ...
     def task(self, title: str) -> AbstractContextManager[None]: ...
     def preload(self, *modules: str) -> None: ...
-    def run(self, steps: Steps, prepare: Callable[[Mapping[str, Any]], None] = ...) -> Mapping[str, Any]: ...
+    def run(self, steps: Steps) -> Mapping[str, Any]: ...
     def results(self, steps: Steps) -> Mapping[str, Traces]: ...
     def sharing(
-        self, flows: Mapping[str, Steps]
+        self, flows: Mapping[str, Steps], prepare: Callable[[Mapping[str, Any]], None] = ...
     ) -> AbstractContextManager[Iterator[tuple[str, InputError | None]]]: ...
 
 
@@ -86,18 +87,14 @@ def compare(
     steps |= {name: method | {"input": "input"} for name, method in methods.items()}
     outputs = {"table": str(folder / "quality.csv"), "path": str(folder / "quality.png")}
     measuring = {"module": "quality", "input": ["input", *methods], "against": "reference", **outputs}
-
-    def hand_over(modules: Mapping[str, Any]) -> None:
-        modules["quality"]._found = notes, assessments
-
-    runner.expect(len(METHODS) + 3 + len(pictures))
-    drawings = {f"drawing {name}": steps | {"picture": plot} for name, plot in reversed(pictures.items())}
-    with runner.sharing(drawings) as ended:
-        with runner.task("drawing quality.png"):
-            judged = runner.run(steps | {"quality": measuring}, hand_over)["quality"]
+    drawings = {f"drawing {name}": steps | {"picture": plot} for name, plot in pictures.items()}
+    drawings["drawing quality.png"] = judging = steps | {"quality": measuring}
+    runner.expect(len(METHODS) + 2 + len(drawings))
+    with runner.sharing(drawings, partial(_hand_over, notes, assessments)) as ended:
         for _, error in ended:
             if error:
                 raise error
+    judged = runner.run(judging)["quality"]
     suffix = _KEPT_SUFFIXES.get(file.suffix.lower(), ".sgy")
     return {
         "piece": f"{file.name}: {piece}",
@@ -124,7 +121,9 @@ def _tried(runner: Runner, steps: Steps, methods: Steps) -> tuple[Steps, list[st
     flows = {title: steps | {name: methods[name] | {"input": "input"}} for title, name in names.items()}
     measured, errors = {}, {}
     with runner.sharing(flows) as ended:
-        runner.preload("matplotlib.figure", "matplotlib.backends.backend_agg", f"{__package__}.plot")
+        runner.preload(
+            "matplotlib.figure", "matplotlib.backends.backend_agg", f"{__package__}.plot", f"{__package__}.quality"
+        )
         with runner.task("measuring the input"):
             gauge = Gauge(piece, "auto", [slice(0, piece.axes.n_samples)])
         for title, error in ended:
@@ -137,6 +136,12 @@ def _tried(runner: Runner, steps: Steps, methods: Steps) -> tuple[Steps, list[st
     ranked(assessments)
     refusals = [f"{name} does not apply: {errors[name]}" for name in methods if name in errors]
     return kept, refusals, gauge.notes(), assessments
+
+
+def _hand_over(notes: dict[str, str], assessments: list[Assessment], modules: Mapping[str, Any]) -> None:
+    """So that the `quality` step only writes its files, with their histories."""
+    if "quality" in modules:
+        modules["quality"]._found = notes, assessments
 
 
 def _piece(data: Traces, direction: Direction) -> tuple[dict[str, Any], str]:

@@ -52,7 +52,7 @@ class Trials:
 
     def run(self, steps: Steps, prepare: Prepare | None = None) -> Mapping[str, Any]:
         """The outcome of each step. `prepare` is first given their modules."""
-        return _run(steps, self.store, self.jobs - self.lent, _Quiet(self.display), prepare)
+        return _run(steps, self.store, self.jobs - self.lent, prepare, self.display)
 
     def results(self, steps: Steps) -> dict[str, "Traces"]:
         """The traces of each step that keeps them, on one time axis."""
@@ -62,7 +62,9 @@ class Trials:
         return {name: aligned(Stored(step.result)) for name, step in self.run(steps).items() if step.result}
 
     @contextmanager
-    def sharing(self, flows: Mapping[str, Steps]) -> Iterator[Iterator[tuple[str, InputError | None]]]:
+    def sharing(
+        self, flows: Mapping[str, Steps], prepare: Prepare | None = None
+    ) -> Iterator[Iterator[tuple[str, InputError | None]]]:
         """Run flows, given by title. It gives each title as its flow ends, with the error if it was refused.
 
         The assistant starts at once, with the last. Whenever none is ready, this process runs the first that is left.
@@ -75,16 +77,16 @@ class Trials:
                 succeeded = False
                 try:
                     with self.task(title):
-                        succeeded = assistant.call(_run, flows[title], self.store, self.jobs // 2)
+                        succeeded = assistant.call(_run, flows[title], self.store, self.jobs // 2, prepare)
                 finally:
                     ended.put((title, succeeded))
 
         def following() -> tuple[str, InputError | None]:
             if ended.empty() and (title := _taken(waiting.popleft)):
                 with self.task(title):
-                    return title, self._refusal(flows[title])
+                    return title, self._refusal(flows[title], prepare)
             title, succeeded = ended.get()
-            return title, None if succeeded else self._refusal(flows[title])
+            return title, None if succeeded else self._refusal(flows[title], prepare)
 
         if self.assistant:
             self.caller.submit(assist, self.assistant)
@@ -95,9 +97,9 @@ class Trials:
             waiting.clear()
             self.lent = 0
 
-    def _refusal(self, steps: Steps) -> InputError | None:
+    def _refusal(self, steps: Steps, prepare: Prepare | None) -> InputError | None:
         try:
-            self.run(steps)
+            self.run(steps, prepare)
         except InputError as error:
             return error
         return None
@@ -124,7 +126,7 @@ def literal(value: Any) -> Any:
 class _Quiet(Observer):
     """The trials' warnings come with their measures, and their steps are too short for bars."""
 
-    def __init__(self, display: Display | None = None) -> None:
+    def __init__(self, display: Display | None) -> None:
         self.display = display
 
     def warning(self, step: str, message: str) -> None:
@@ -136,7 +138,7 @@ class _Quiet(Observer):
 
 
 def _run(
-    steps: Steps, store: str, jobs: int, observer: Observer | None = None, prepare: Prepare | None = None
+    steps: Steps, store: str, jobs: int, prepare: Prepare | None, display: Display | None = None
 ) -> Mapping[str, Any]:
     from ..api import execute
     from ..flow.plan import make_plan
@@ -146,7 +148,7 @@ def _run(
         plan = make_plan({"steps": literal(steps)})
         if prepare:
             prepare({name: node.module for name, node in plan.nodes.items()})
-        return execute(plan, observer or _Quiet(), jobs=jobs, store=store).steps
+        return execute(plan, _Quiet(display), jobs=jobs, store=store).steps
     except FlowError as error:  # the user wrote no flow, and knows none of its steps
         raise InputError(re.sub(r"^flow: step '[^']*': (path: )?", "", str(error), flags=re.M)) from error
 

@@ -44,7 +44,7 @@ def test_it_shows_the_methods_and_writes_a_flow_that_runs(figures):
     Path(f"{name}-compare/flow.yaml").write_text("mine")
     result = invoke("compare", f"{name}.npy", "--set", "dt=4ms")
     assert "Recommended: enhance" in result.output and all(method in result.output for method in _compare.METHODS)
-    assert [panel.get_title("left").split(":")[0] for panel in panels(figures[-1])][:2] == ["input", "enhance"]
+    assert [panel.get_title("left").split(":")[0] for panel in panels(figures[0])][:2] == ["input", "enhance"]
     assert Path(f"{name}-compare/flow.yaml").read_text() == "mine" and len(os.listdir()) == 3
 
     seisflow.run(f"{name}-compare-2/flow.yaml")
@@ -65,6 +65,7 @@ def test_two_processes_find_what_one_does(few_methods):
     one, two = compared("in.h5", "-o", "one"), compared("in.h5", "-o", "two", "--jobs", 2)
     assert {name for name in one if one[name] != two[name]} == {"files", "flow"}
     assert sorted(os.listdir("two")) == sorted(os.listdir("one"))
+    assert Path("two/quality.csv").read_text() == Path("one/quality.csv").read_text()
 
 
 def test_its_measures_are_those_of_the_quality_step_in_their_history(few_methods):
