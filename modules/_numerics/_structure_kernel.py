@@ -58,7 +58,10 @@ def _convolve(padded: Samples, n: int, taps: Samples, stride: int, result: Sampl
 
 @kernel(fastmath=_FAST)
 def convolve_rows(samples: Samples, taps: Samples, stride: int, padded: Samples, flat: Samples) -> None:
-    """A short symmetric filter whose taps are `stride` apart. `padded` is zeros; `flat` gets the rows end to end."""
+    """A short symmetric filter whose taps are `stride` apart.
+
+    `padded` has room for a row between zeros, and `flat` gets the rows end to end.
+    """
     n, half = samples.shape[1], len(taps) // 2 * stride
     for row in range(len(samples)):
         for t in range(n):

@@ -57,7 +57,9 @@ def across(values: Samples, taps: Samples) -> Samples:
 def _filtered(values: Samples, length: int, taps: Samples, stride: int) -> Samples:
     from ._structure_kernel import convolve_rows
 
-    flat, padded = np.empty(values.size + SPARE, np.float32), np.zeros(length + len(taps) * stride + SPARE, np.float32)
+    flat, padded = np.empty(values.size + SPARE, np.float32), np.empty(length + len(taps) * stride + SPARE, np.float32)
+    half = len(taps) // 2 * stride
+    padded[:half] = padded[half + length :] = 0
     convolve_rows(values.reshape(-1, length), taps, stride, padded, flat)
     return flat[: values.size].reshape(values.shape)
 

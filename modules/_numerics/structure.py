@@ -93,10 +93,10 @@ class Structure:
         mismatch = _mismatches(guide, lags, self.cell, (whole[:-1] & whole[1:]) / (loudness + _FAINT))
         others = bell(_DIP_TRACES).copy()
         others[_DIP_TRACES] = 0
-        nearby = across(mismatch.reshape(len(guide), -1), others)
-        nearby = along(nearby.reshape(mismatch.shape), bell(_DIP_CELLS))
+        mismatch = across(mismatch.reshape(len(guide), -1), others).reshape(mismatch.shape)
+        mismatch = along(mismatch, bell(_DIP_CELLS))
         handicap = (1 + _SKIP_HANDICAP * (2 * lags / self.pilot.period) ** 2).astype(np.float32)
-        return _least(nearby, handicap, min(2.0, 2 * np.pi * step / self.pilot.period)) * np.float32(step)
+        return _least(mismatch, handicap, min(2.0, 2 * np.pi * step / self.pilot.period)) * np.float32(step)
 
     @property
     def dips(self) -> Samples:
@@ -161,6 +161,7 @@ class Structure:
             total = 2 + weights[0] + weights[1]
             shares, own = weights / total, own * 2 / total
             samples = self._mean(samples, differences, shares)
+            del differences  # or they would still take memory beside the next ones
             yield Level(samples, shares, own, growth)
 
     def alike(self, samples: Samples, levels: Sequence[Level]) -> Iterator[Samples]:

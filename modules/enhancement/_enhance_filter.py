@@ -31,7 +31,7 @@ _FAINT_BURST = 0.02  # of the balanced energy, for a like band; a fainter burst 
 _ABOVE = (1.15, 0.44)  # that band begins so far above the highest frequency lifted, or at the latter
 _USUAL_CELLS = 8  # each side: the window that sets those energies
 
-_AT_ONCE = 1_200_000  # samples
+_AT_ONCE = 1 << 20  # samples, with the halo
 _MARGIN = 2 * _BOX_TRACES + _EASE_TRACES
 HALO = structure.HALO + 1 + _MARGIN
 
@@ -61,7 +61,7 @@ class Enhancer:
     def __call__(self, samples: Samples, core: slice) -> Samples:
         """The traces `core` of some consecutive ones."""
         result = np.empty_like(samples[core])
-        parts = -(-len(result) // max(2 * HALO, _AT_ONCE // samples.shape[1]))
+        parts = -(-len(result) // max(2 * HALO, _AT_ONCE // samples.shape[1] - 2 * HALO))
         for part in range(parts):
             start, stop = (core.start + len(result) * edge // parts for edge in (part, part + 1))
             first = max(0, start - HALO)
