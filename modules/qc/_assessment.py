@@ -89,7 +89,7 @@ class Gauge:
         windows = self._windows(frames, len(spans), count)
         beside = [list(map(repair, read_beside(data, self.direction, strip))) for strip in self.picked]
         every = max(1, round(sum(strip.size for strip in strips) / _SAMPLE))  # above 1 only for very long traces
-        halves = [list(map(Repair(part, Clipping.find(part)), part)) for part in read_pair(pair, data, self.picked)]
+        halves = [list(map(Repair.suited_to(part), part)) for part in read_pair(pair, data, self.picked)]
         self.reference = Reference(strips, beside, frames, [chosen[::every] for chosen in windows], halves)
         if all(window.rows < FEWEST_ROWS for window in self.reference.windows):
             self.obstacle = f"{self.traces} traces hold too few live samples in a window"

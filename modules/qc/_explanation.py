@@ -14,10 +14,11 @@ from numpy.typing import NDArray
 from seisflow.authoring import Floats, Integers, Samples
 
 from .._numerics.balance import Balance
+from .._numerics.filtering import fast_length
 from .._numerics.frames import Frames, live_samples
 from .._numerics.lateral_spectra import frame_weights
 from .._numerics.signal_noise import Analysis
-from .._numerics.spectra import tapered_spectra
+from .._numerics.spectra import cosine_taper
 from .._numerics.structure import Structure
 
 Complex = NDArray[np.complexfloating[Any, Any]]
@@ -133,38 +134,39 @@ def _moved(spectra: Complex, rows: int) -> Complex:
     return np.take(spectra, np.where(inside, own + rows, own - rows), axis=0, mode="wrap")
 
 
+def _spectra(samples: Samples, size: int) -> Complex:
+    """NumPy is as fast as SciPy, whose import is slow, only if it need not pad and its norm is not the default."""
+    padded = np.zeros((len(samples), size), np.float32)
+    padded[:, : samples.shape[1]] = samples
+    return np.asarray(np.fft.rfft(padded, norm="ortho"))
+
+
 class _FilterTest:
     """Whether some traces are the reference under one filter, however long. Frames are too short to tell."""
 
     def __init__(self, reference: Samples) -> None:
-        from scipy import fft
-
         before = reference / (np.abs(reference).max() or 1)
-        self.size = 2 * fft.next_fast_len(reference.shape[1], real=True)
-        self.spectra = fft.rfft(before, self.size)
+        self.size = 2 * fast_length(reference.shape[1])
+        self.spectra, self.taper = _spectra(before, self.size), cosine_taper(before.shape[1]).astype(np.float32)
         # It is sought in the steps from trace to trace: traces that are all alike would fit any process.
-        steps = tapered_spectra(np.diff(before, axis=0), self.size)
+        steps = _spectra(np.diff(before, axis=0) * self.taper, self.size)
         self.inverse = steps.conj() / ((np.abs(steps) ** 2).sum(axis=0) + 1e-20)
 
     def __call__(self, other: Samples) -> bool:
-        from scipy import fft
-
         n, after = other.shape[1], other / (np.abs(other).max() or 1)
-        response = (tapered_spectra(np.diff(after, axis=0), self.size) * self.inverse).sum(axis=0)
+        response = (_spectra(np.diff(after, axis=0) * self.taper, self.size) * self.inverse).sum(axis=0)
         inner = np.s_[:, n // 8 : n - n // 8]
-        misfit = fft.irfft(self.spectra * response)[inner] - after[inner]
+        misfit = np.fft.irfft(self.spectra * response, norm="ortho")[inner] - after[inner]
         return bool(np.sum(misfit**2) < 2e-3 * np.sum(after[inner] ** 2))
 
 
 def _lag(reference: Samples, other: Samples, span: slice) -> int:
     """How many samples later `other` is, by the envelope of the cross-correlation, which no phase change moves."""
-    from scipy import fft
-
-    reach = (span.stop - span.start) // 3
-    size = fft.next_fast_len(4 * reach + 4, real=True)
-    cross = (fft.rfft(other[:, span], size) * fft.rfft(reference[:, span], size).conj()).sum(axis=0, dtype=complex)
+    reach = int(span.stop - span.start) // 3
+    size = fast_length(4 * reach + 4)
+    cross = (_spectra(other[:, span], size) * _spectra(reference[:, span], size).conj()).sum(axis=0, dtype=complex)
     lags = np.arange(-reach, reach + 1)
-    envelope = np.abs(fft.ifft(cross, size))[lags] * (1 - 0.2 * np.abs(lags) / reach)  # in doubt, the least lag
+    envelope = np.abs(np.fft.ifft(cross, size))[lags] * (1 - 0.2 * np.abs(lags) / reach)  # in doubt, the least lag
     return int(lags[envelope.argmax()]) if envelope.any() else 0
 
 
