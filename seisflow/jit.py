@@ -1,5 +1,6 @@
 """Compiling kernels with numba, and keeping them between runs."""
 
+import gc
 import os
 import pickle
 import sys
@@ -108,12 +109,17 @@ def _listen() -> None:
     from numba.core import event
 
     class Listener(event.Listener):
+        depth = 0  # numba compiles on one thread at a time
+
         def on_start(self, event: Any) -> None:
+            self.depth += 1
             # numba also compiles functions of its own on the way.
             for callback in on_compile if event.data["dispatcher"] in _kernels else ():
                 callback()
 
         def on_end(self, event: Any) -> None:
-            pass
+            self.depth -= 1
+            if not self.depth and event.data["dispatcher"] in _kernels:
+                gc.collect(1)  # the compiler leaves cycles, and the command line collects seldom
 
     event.register("numba:compile", Listener())
