@@ -17,7 +17,7 @@ from .data.geometry import (
 from .data.headers import Headers, check_header_name
 from .data.lateral import Patch, Piece, each_gather, each_neighbourhood, each_patch
 from .data.traces import Block, InMemory, Traces
-from .data.traces import over_headers as over_headers  # like `over`, for seisflow's own modules only
+from .data.traces import over_headers as over_headers
 from .data.units import Units
 from .data.views import combine, each_trace, generate, take, with_attrs, with_headers
 from .declaration.module import Module, Parameters, param
@@ -32,6 +32,7 @@ from .passes import elsewhere as elsewhere
 from .passes import over as over
 from .text import read_text, spreadsheet_text
 
+# What is imported above and not listed here is for seisflow's own modules only.
 __all__ = [
     "Axes",
     "Block",

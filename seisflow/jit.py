@@ -40,8 +40,6 @@ def kernel(function: F | None = None, /, **options: Any) -> F | Callable[[F], F]
         home = Path(function.__code__.co_filename).absolute(), function.__globals__.get("__package__") or ""
         folder = (_own_cache_folder if is_own(function.__module__) else _cache_folder)(*home)
         settings = {"nogil": True, "error_model": "numpy", "cache": folder is not None, **options}
-        if is_own(function.__module__):  # none is passed as a value, so none needs an entry for C
-            settings["no_cfunc_wrapper"] = True
         config: Any = numba.config
         with _lock:
             usual, config.CACHE_DIR = config.CACHE_DIR, folder or ""

@@ -50,14 +50,15 @@ class Commands(click.Group):
                 import traceback
 
                 traceback.print_exc()
-            click.echo(terminal_text(_explained(error)), err=True)
+            click.echo(terminal_text(_explained(error, ctx.invoked_subcommand)), err=True)
             ctx.exit(2 if isinstance(error, InputError) else 1)
 
 
-def _explained(error: BaseException) -> str:
+def _explained(error: BaseException, command: str | None) -> str:
     where = "".join(f" ({note})" for note in getattr(error, "__notes__", ()))
     if isinstance(error, KeyboardInterrupt):
-        return "interrupted; the next run continues from the finished steps and blocks"
+        resumes = command in ("run", "demo", "view")  # the others keep no store
+        return "interrupted" + "; the next run continues from the finished steps and blocks" * resumes
     if isinstance(error, SeisflowError):
         return f"error: {error}{where}"
     if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
