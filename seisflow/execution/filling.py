@@ -126,7 +126,7 @@ class RecordsFilling(Filling):
     def __init__(self, data: Traces, path: Path, journal: Path, encoder: Encoder) -> None:
         run = Run(0, len(encoder.prefix), encoder.record_bytes)
         size = run.position(len(data))
-        if not (resume := _is_begun(journal) and path.exists() and path.stat().st_size == size):
+        if not (resume := journal.exists() and path.exists() and path.stat().st_size == size):
             path.write_bytes(b"")
         with open(path, "r+b") as file:  # closed at once, so that other hosts see it
             file.write(encoder.prefix)
@@ -143,7 +143,7 @@ class Hdf5Filling(Filling):
         from ..formats import hdf5
 
         try:
-            stored = hdf5.Stored(path) if (resume := _is_begun(journal) and path.exists()) else None
+            stored = hdf5.Stored(path) if (resume := journal.exists() and path.exists()) else None
         except InputError:
             stored = None
         if stored is None or (len(stored), stored.axes) != (len(data), data.axes):
@@ -157,12 +157,13 @@ class Hdf5Filling(Filling):
         """`history` gets the digests of the traces and headers."""
         from ..formats import hdf5
 
+        known = {digest.start: digest.hexdigest() for digest in self.digests}
+        traces, *headers = known.values()
+        content = {"traces": traces, "headers": digest_of(headers)}
+        described = history(content)
+        super().close()
+        self.journal.unlink()  # the library may leave the file's structure half changed
         with closing(self):
-            known = {digest.start: digest.hexdigest() for digest in self.digests}
-            traces, *headers = known.values()
-            content = {"traces": traces, "headers": digest_of(headers)}
-            described = history(content)
-            self.journal.write_bytes(b"")  # the library may leave the file's structure half changed
             hdf5.finish(self.stored, described)
         cuts = sorted({edge for digest in self.digests for edge in (digest.start, digest.stop)})
         return Written(self.path, file_digest(self.path, cuts, known), cuts, content)
@@ -181,10 +182,6 @@ def _page_sizes(digest: RunDigest, run: Run) -> NDArray[np.int32]:
     """How many bytes of each page belong to traces."""
     edges = np.clip(PAGE * np.arange(len(digest.known) + 1), run.lead, digest.stop - digest.start)
     return np.diff(edges).astype(np.int32)
-
-
-def _is_begun(journal: Path) -> bool:
-    return journal.exists() and journal.stat().st_size > 0
 
 
 def _journal_lines(journal: Path) -> Iterator[tuple[Span, int]]:
