@@ -13,6 +13,7 @@ from ..data.traces import Block, Traces
 from ..data.views import Following
 from ..errors import InputError
 from ..flow.source import Place
+from ..formats.opening import Finite
 
 SAMPLED = 0.1
 """The share of the work of computing a streamed result that a step may spend on reading pieces of it."""
@@ -64,7 +65,8 @@ class Guarded(Following):
             if self._work > SAMPLED * len(self):
                 self._action()
         with blaming(self.place):
-            if not np.isfinite((block := read()).samples).all():
+            block = read()
+            if not isinstance(self.source, Finite) and not np.isfinite(block.samples).all():
                 row, sample = np.argwhere(~np.isfinite(block.samples))[0]
                 raise InputError(
                     f"the result is NaN or infinite, first in trace {numbers[row] + 1}, sample {sample + 1}"
