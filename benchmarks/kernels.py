@@ -1,8 +1,9 @@
 """Each operator on one thread, against SciPy's float32 rfft + irfft of the same 1500-sample traces.
 
-python benchmarks/kernels.py
+python benchmarks/kernels.py [PART OF A NAME …]
 """
 
+import sys
 import tempfile
 import time
 from collections.abc import Callable
@@ -17,17 +18,26 @@ from seisflow import modules as m
 DT = 0.004
 
 
-def seconds(*functions: Callable[[], object]) -> list[float]:
-    """The least processor time of each. They take turns, so that a machine whose speed drifts treats them alike."""
+def turns(*functions: Callable[[], object]) -> list[list[float]]:
+    """The processor times of each. They take turns, so that a machine whose speed drifts treats them alike."""
     for function in functions:
         function()
     times: list[list[float]] = [[] for _ in functions]
-    while len(times[0]) < 10 or sum(map(sum, times)) < 2:
+    while len(times[0]) < (10 if sum(times[0]) < 20 else 3) or sum(map(sum, times)) < 2:
         for function, taken in zip(functions, times, strict=True):
             began = time.process_time()
             function()
             taken.append(time.process_time() - began)
-    return [min(taken) for taken in times]
+    return times
+
+
+def report(name: str, target: float | str, function: Callable[[], object], data: np.ndarray) -> None:
+    """The least time over the least time; and in brackets, the least and the most of that ratio in any one turn."""
+    if len(sys.argv) == 1 or any(word in name for word in sys.argv[1:]):
+        taken, pairs = turns(function, lambda: fft.irfft(fft.rfft(data), data.shape[-1]))
+        ratios = np.divide(taken, pairs)
+        shown = f"{min(taken) / min(pairs):.3g} ({ratios.min():.3g} to {ratios.max():.3g})"
+        row(name, f"{min(taken) / data.size * 1e9:.1f}", shown, target)
 
 
 def main() -> None:
@@ -70,17 +80,13 @@ def main() -> None:
     print(hardware())
     heading("operator", "ns a sample", "× the FFT pair", "target")
     for name, target, function in cases:
-        taken, pair = seconds(function, lambda: fft.irfft(fft.rfft(traces), traces.shape[1]))
-        row(name, f"{taken / traces.size * 1e9:.1f}", f"{taken / pair:.2f}", target)
+        report(name, target, function, traces)
     # Two sizes of line and of volume, since the design costs the same on any data above a million samples.
     for data in (traces, np.tile(traces, (12, 1)), small.reshape(25, 40, -1), large.reshape(100, 120, -1)):
-        taken, pair = seconds(
-            lambda data=data: m.enhance(data, DT), lambda data=data: fft.irfft(fft.rfft(data), data.shape[-1])
-        )
         name = f"`enhance`, {' × '.join(map(str, data.shape[:-1]))} traces"
-        row(name, f"{taken / data.size * 1e9:.1f}", f"{taken / pair:.2f}", 80 if data.ndim == 3 else "")
+        report(name, 80 if data.ndim == 3 else "", lambda data=data: m.enhance(data, DT), data)
     square = np.ascontiguousarray(traces[:500, :500])
-    print(f"\nThe VRE paper's 500 × 500 case takes {seconds(lambda: m.vre(square))[0] * 1e3:.1f} ms.")
+    print(f"\nThe VRE paper's 500 × 500 case takes {min(turns(lambda: m.vre(square))[0]) * 1e3:.1f} ms.")
 
 
 if __name__ == "__main__":
