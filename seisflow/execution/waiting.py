@@ -151,8 +151,9 @@ class Waiting:
                     entry.held.enter_context(self.lock(node, key))
                 publish(state, entry.step, entry.count, entry.result)
                 if entry.pending:
-                    entry.pending.source = self.stored(node.name)
                     del state.views[node.name]
+                if entry.pending and state.readers(node.name):
+                    entry.pending.source = self.stored(node.name)
         except WorkerLost:
             raise
         except Exception as error:

@@ -126,17 +126,18 @@ def opened(path: Path) -> Iterator[h5py.File]:
 
 
 def _small(file: h5py.File, name: str, default: bytes = b"") -> bytes:
-    if name not in file:
+    if (dataset := file.get(name)) is None:
         return default
-    if file[name].nbytes > _MAX_METADATA:
-        raise ValueError(f"{name} claims {file[name].nbytes} bytes")
-    return bytes(file[name][()])
+    if dataset.nbytes > _MAX_METADATA:
+        raise ValueError(f"{name} claims {dataset.nbytes} bytes")
+    return bytes(dataset[()])
 
 
 def describe(file: h5py.File, dt: float | None = None) -> tuple[int, Axes, Meta]:
-    if "traces" not in file or file["traces"].ndim != 2 or file["traces"].dtype.kind not in "fiu":
+    traces, raw = file.get("traces"), file.get(RAW)
+    if traces is None or traces.ndim != 2 or traces.dtype.kind not in "fiu":
         raise ValueError("it has no dataset 'traces' of traces × samples")
-    count, n_samples = file["traces"].shape
+    count, n_samples = traces.shape
     if not count:
         raise ValueError("it holds no traces")
     if dt is None and "dt" not in file.attrs:
@@ -145,8 +146,8 @@ def describe(file: h5py.File, dt: float | None = None) -> tuple[int, Axes, Meta]
     extra = sorted({*json.loads(file.attrs.get("extra_headers", "[]")), *added})
     times = (float(file.attrs.get(name, 0.0)) for name in ("t0", "spread"))
     text, binary, extended = (_small(file, name) for name in _FILE_HEADERS.values())
-    width = file[RAW].shape[1] if RAW in file else 240
-    if RAW in file and (file[RAW].shape != (count, width) or width % 240 or file[RAW].dtype != np.uint8):
+    width = 240 if raw is None else raw.shape[1]
+    if raw is not None and (raw.shape != (count, width) or width % 240 or raw.dtype != np.uint8):
         raise ValueError(f"{RAW} does not match the traces")
     attrs = dict(json.loads(_small(file, "attributes", b"{}")))
     meta = Meta(text, binary, extended, bool(file.attrs.get("feet", 0)), width, attrs)

@@ -70,11 +70,14 @@ class Foreign(Traces):
             raise ValueError("its traces were never written, or lie in other files")
         stated, names = Headers(file[RAW][:1]) if RAW in file else None, []
         for name in dict.fromkeys([*file.get("headers", ()), *self.axes.extra_headers]):
-            column = file[f"headers/{name}"]
-            if column.shape != (self.count,) or column.dtype.kind not in "fiu":
+            # There are ninety, and h5py's low-level calls take a third of the time.
+            column = h5py.h5o.open(file.id, f"headers/{name}".encode())
+            if column.shape != (self.count,) or (dtype := column.dtype).kind not in "fiu":
                 raise ValueError(f"headers/{name} is not one number for each trace")
-            constant = name not in self.axes.extra_headers and not column.id.get_storage_size()
-            if not (constant and stated and stated[name][0] == column.fillvalue):
+            fill, constant = np.zeros(1, dtype), name not in self.axes.extra_headers and not column.get_storage_size()
+            if constant:
+                column.get_create_plist().get_fill_value(fill)
+            if not (constant and stated and stated[name][0] == fill[0]):
                 names.append(name)
         return names
 
