@@ -43,6 +43,17 @@ def tapered_spectra(traces: ArrayLike, n: int | None = None, taper: float = TAPE
     return np.asarray(rfft(samples * weights.astype(np.result_type(samples, np.float32)), n))
 
 
+def padded_spectra(samples: Samples, size: int, weights: Samples | float = 1.0) -> NDArray[Any]:
+    """The orthonormal float32 rfft, of length `size`, of each row under some weights.
+
+    NumPy's is as fast as SciPy's, whose import is slow, only if it need not pad and its norm is not the default.
+    """
+    padded = np.empty((len(samples), size), np.float32)
+    padded[:, samples.shape[1] :] = 0
+    np.multiply(samples, weights, out=padded[:, : samples.shape[1]])
+    return np.asarray(np.fft.rfft(padded, norm="ortho"))
+
+
 def power_spectra(traces: ArrayLike, n: int | None = None, taper: float = TAPER) -> Floats:
     """|`tapered_spectra`|² in float64, which neither overflows nor underflows. Sum it over blocks to stream."""
     return np.asarray(np.square(np.abs(tapered_spectra(traces, n, taper)), dtype=np.float64))

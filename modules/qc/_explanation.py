@@ -18,7 +18,7 @@ from .._numerics.filtering import fast_length
 from .._numerics.frames import Frames, live_samples
 from .._numerics.lateral_spectra import frame_weights
 from .._numerics.signal_noise import Analysis
-from .._numerics.spectra import cosine_taper
+from .._numerics.spectra import cosine_taper, padded_spectra
 from .._numerics.structure import Structure
 
 Complex = NDArray[np.complexfloating[Any, Any]]
@@ -134,27 +134,20 @@ def _moved(spectra: Complex, rows: int) -> Complex:
     return np.take(spectra, np.where(inside, own + rows, own - rows), axis=0, mode="wrap")
 
 
-def _spectra(samples: Samples, size: int) -> Complex:
-    """NumPy is as fast as SciPy, whose import is slow, only if it need not pad and its norm is not the default."""
-    padded = np.zeros((len(samples), size), np.float32)
-    padded[:, : samples.shape[1]] = samples
-    return np.asarray(np.fft.rfft(padded, norm="ortho"))
-
-
 class _FilterTest:
     """Whether some traces are the reference under one filter, however long. Frames are too short to tell."""
 
     def __init__(self, reference: Samples) -> None:
         before = reference / (np.abs(reference).max() or 1)
         self.size = 2 * fast_length(reference.shape[1])
-        self.spectra, self.taper = _spectra(before, self.size), cosine_taper(before.shape[1]).astype(np.float32)
+        self.spectra, self.taper = padded_spectra(before, self.size), cosine_taper(before.shape[1]).astype(np.float32)
         # It is sought in the steps from trace to trace: traces that are all alike would fit any process.
-        steps = _spectra(np.diff(before, axis=0) * self.taper, self.size)
+        steps = padded_spectra(np.diff(before, axis=0) * self.taper, self.size)
         self.inverse = steps.conj() / ((np.abs(steps) ** 2).sum(axis=0) + 1e-20)
 
     def __call__(self, other: Samples) -> bool:
         n, after = other.shape[1], other / (np.abs(other).max() or 1)
-        response = (_spectra(np.diff(after, axis=0) * self.taper, self.size) * self.inverse).sum(axis=0)
+        response = (padded_spectra(np.diff(after, axis=0) * self.taper, self.size) * self.inverse).sum(axis=0)
         inner = np.s_[:, n // 8 : n - n // 8]
         misfit = np.fft.irfft(self.spectra * response, norm="ortho")[inner] - after[inner]
         return bool(np.sum(misfit**2) < 2e-3 * np.sum(after[inner] ** 2))
@@ -164,7 +157,9 @@ def _lag(reference: Samples, other: Samples, span: slice) -> int:
     """How many samples later `other` is, by the envelope of the cross-correlation, which no phase change moves."""
     reach = int(span.stop - span.start) // 3
     size = fast_length(4 * reach + 4)
-    cross = (_spectra(other[:, span], size) * _spectra(reference[:, span], size).conj()).sum(axis=0, dtype=complex)
+    cross = (padded_spectra(other[:, span], size) * padded_spectra(reference[:, span], size).conj()).sum(
+        axis=0, dtype=complex
+    )
     lags = np.arange(-reach, reach + 1)
     envelope = np.abs(np.fft.ifft(cross, size))[lags] * (1 - 0.2 * np.abs(lags) / reach)  # in doubt, the least lag
     return int(lags[envelope.argmax()]) if envelope.any() else 0

@@ -41,6 +41,7 @@ from .._numerics.spectra import (
     cosine_taper,
     decibels,
     moments,
+    padded_spectra,
     peak_frequency,
     smoothed,
 )
@@ -72,11 +73,7 @@ class _Transform:
 
     def amplitudes(self, samples: Samples) -> NDArray[Any]:
         """Still to be `finished`, which is cheaper once they are summed."""
-        tapered = np.empty((len(samples), self.length), np.float32)
-        tapered[:, len(self._weights) :] = 0
-        np.multiply(samples[:, self.window], self._weights, out=tapered[:, : len(self._weights)])
-        # NumPy's spares the import of SciPy, and is as fast if it is given a norm: without, it works in float64.
-        return np.asarray(np.abs(np.fft.rfft(tapered, norm="ortho")))
+        return np.asarray(np.abs(padded_spectra(samples[:, self.window], self.length, self._weights)))
 
     def total(self, block: Block) -> tuple[NDArray[Any], int]:
         dead = block.headers.dead
