@@ -19,7 +19,7 @@ from .filling import Hdf5Filling
 from .guarded import Guarded, blaming
 from .pending import Pending
 from .pool import WorkerLost
-from .publishing import record
+from .publishing import history_of, record
 from .state import RunState
 from .waiting import Begun, Waiting
 
@@ -123,7 +123,7 @@ class Chain:
             state.forecast.fits,
             partial(state.observer.warning, node.name),
             lambda text: state.observer.say(f"{node.name}: {text}"),
-            partial(record, state),
+            partial(history_of, state),
         )
 
     def _hand_on(self, entry: Begun, view: Traces) -> None:

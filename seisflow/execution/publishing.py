@@ -18,16 +18,20 @@ from .state import RunState
 from .status import with_sidecar
 
 
-def record(state: RunState, step: RunningStep, content: Mapping[str, str] | None) -> dict[str, Any]:
-    """Note what a step has said so far, and the digests of its result. Returns its history."""
+def record(state: RunState, step: RunningStep, content: Mapping[str, str] | None) -> None:
+    """Note what a step has said so far, and the digests of its result."""
     state.records[step.node.name] = history.record(step.node, step.warnings, step.notes, content, state.store)
+
+
+def history_of(state: RunState, step: RunningStep, content: Mapping[str, str]) -> dict[str, Any]:
+    record(state, step, content)
     return state.history(step.node.name)
 
 
 def publish(state: RunState, step: RunningStep, count: int | None, result: Hdf5Filling | None) -> None:
     """`result` has all its blocks."""
     node, status, store = step.node, state.status, state.store
-    key, stored = status.keys[node.name], result.finish(partial(record, state, step)) if result else None
+    key, stored = status.keys[node.name], result.finish(partial(history_of, state, step)) if result else None
     if not stored:
         record(state, step, status.record(node.name).get("digests"))
     state.records[node.name] |= {"loaded": status.loaded(node), "count": count}

@@ -48,9 +48,9 @@ class RunState:
     def history(self, name: str, files: Sequence[Mapping[str, Any]] = ()) -> dict[str, Any]:
         return history.assemble(self.plan, name, self.status.recipes, self.records, files)
 
-    def needed_besides(self, *steps: str) -> set[str]:
-        """The steps whose results are still wanted by others than these."""
-        return {name for later in list(self.status.due) if later not in steps for name in self.plan.nodes[later].needs}
+    def needed_besides(self, step: str) -> set[str]:
+        """The steps whose results are still wanted by others than one."""
+        return {name for later in list(self.status.due) if later != step for name in self.plan.nodes[later].needs}
 
     def readers(self, name: str) -> int:
         """How many steps that are still due need a step."""
@@ -87,7 +87,7 @@ class RunState:
             self.moved.get(node.name, []),
         )
         self.status.due.pop(node.name, None)
-        for name in set(node.needs) - self.needed_besides():
+        for name in (name for name in node.needs if not self.readers(name)):
             self.views.pop(name, None)  # with it goes any file that held it
         if not self.store.read_only:
             mark_used(self.store.root, key)

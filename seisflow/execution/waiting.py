@@ -5,13 +5,12 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, closing, contextmanager
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..data.traces import Traces
 from ..flow.steps import Node
 from ..passes import Span
 from ..store.cleaning import discard_work
-from . import page_cache
 from .context import RunningStep
 from .filling import Filling, Hdf5Filling
 from .guarded import blaming
@@ -20,6 +19,9 @@ from .pool import WorkerLost
 from .publishing import publish
 from .state import RunState
 from .streaming import Link, LinkFailed, Streamer
+
+if TYPE_CHECKING:
+    from .page_cache import LastUse
 
 
 @dataclass(eq=False)
@@ -49,7 +51,7 @@ class Waiting:
         self.running: Begun | None = None
         self.failure: Exception | None = None
         self.streamer = Streamer(state.pool, state.store.jobs, self._progress)
-        self._last_uses: list[page_cache.LastUse] = []
+        self._last_uses: list[LastUse] = []
         self._charged = 0.0
 
     def _progress(self, done: int, total: int) -> None:
@@ -69,11 +71,12 @@ class Waiting:
     def stored(self, name: str) -> Traces:
         """A step's result, from the store."""
         from ..formats.hdf5 import Stored
+        from .page_cache import LastUse, is_large
 
         path = self.state.status.result(name)
-        if self.state.readers(name) > 1 or not page_cache.is_large(path):
+        if self.state.readers(name) > 1 or not is_large(path):
             return Stored(path)
-        self._last_uses.append(page_cache.LastUse(path))
+        self._last_uses.append(LastUse(path))
         return self._last_uses[-1]
 
     def make_way(self, view: Traces) -> None:
@@ -136,11 +139,13 @@ class Waiting:
             self.state.observer.say(f"{error}\nfinishing the steps before that one; Ctrl-C keeps what is done so far")
 
     def _release(self, last: Filling) -> None:
+        from .page_cache import release_behind
+
         for data in self._last_uses:
             data.release()
         for entry in self.steps:
             if entry.result and entry.result is not last and self.state.readers(entry.node.name) == 1:
-                page_cache.release_behind(entry.result)
+                release_behind(entry.result)
 
     def _publish(self, entry: Begun) -> None:
         node, state = entry.node, self.state

@@ -70,7 +70,7 @@ class Foreign(Traces):
             raise ValueError("its traces were never written, or lie in other files")
         stated, names = Headers(file[RAW][:1]) if RAW in file else None, []
         for name in dict.fromkeys([*file.get("headers", ()), *self.axes.extra_headers]):
-            # There are ninety, and h5py's low-level calls take a third of the time.
+            # There are ninety, and h5py's low-level calls are quicker.
             column = h5py.h5o.open(file.id, f"headers/{name}".encode())
             if column.shape != (self.count,) or (dtype := column.dtype).kind not in "fiu":
                 raise ValueError(f"headers/{name} is not one number for each trace")
