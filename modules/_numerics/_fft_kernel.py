@@ -10,6 +10,7 @@ from seisflow.authoring import Integers, Samples, kernel
 from ._lanes import LANES, load, store
 
 _SINE_OF_A_THIRD = np.sqrt(3) / 2
+_COSINES, _SINES = (tuple(part(2 * np.pi * np.array([0.2, 0.4]))) for part in (np.cos, np.sin))
 
 
 @kernel(forceinline=True)
@@ -53,6 +54,20 @@ def transform(tile: NDArray[Any], radices: Integers, turns: NDArray[Any]) -> Non
                     c, ci = a - b * 0.5, ai - bi * 0.5
                     _put(tile, at + gap, c + di, ci - d, turns, turn)
                     _put(tile, at + 2 * gap, c - di, ci + d, turns, 2 * turn)
+                elif radix == 5:
+                    c, ci = load(tile, at + 2 * gap), load(tile, at + 2 * gap + 1)
+                    d, di = load(tile, at + 3 * gap), load(tile, at + 3 * gap + 1)
+                    e, ei = load(tile, at + 4 * gap), load(tile, at + 4 * gap + 1)
+                    b, bi, e, ei = b + e, bi + ei, b - e, bi - ei
+                    c, ci, d, di = c + d, ci + di, c - d, ci - di
+                    for k in (1, 2):
+                        near, far = _COSINES[k - 1], _COSINES[2 - k]
+                        even, even_i = a + b * near + c * far, ai + bi * near + ci * far
+                        near, far = _SINES[k - 1], _SINES[2 - k] * (3 - 2 * k)
+                        odd, odd_i = e * near + d * far, ei * near + di * far
+                        _put(tile, at + k * gap, even + odd_i, even_i - odd, turns, k * turn)
+                        _put(tile, at + (5 - k) * gap, even - odd_i, even_i + odd, turns, (5 - k) * turn)
+                    b, bi = b + c, bi + ci
                 else:
                     _put(tile, at + gap, a - b, ai - bi, turns, turn)
                 store(tile, at, a + b)

@@ -34,7 +34,7 @@ def plan_for(length: int, dtype: DTypeLike = np.float32) -> Plan:
     """For tiles of that `dtype`."""
     radices, order, left, digits = [], np.zeros(length, np.int64), length, np.arange(length)
     while left > 1:
-        radices.append(radix := next(factor for factor in (4, 3, 2) if left % factor == 0))
+        radices.append(radix := next(factor for factor in (4, 3, 5, 2) if left % factor == 0))
         left //= radix
         digits, lowest = np.divmod(digits, radix)
         order += lowest * left

@@ -1,7 +1,7 @@
 """The `spectrum` module."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, Literal
 
 import numpy as np
@@ -34,7 +34,7 @@ from .._drawing.section import Section
 from .._drawing.sheet import Exhibit, check_labels, draw_sheet, readable
 from .._drawing.spectra import draw_spectra, useful_band
 from .._earth.horizon_windows import Horizons, described, horizon_parameter, window_slice, windowed
-from .._numerics.fft import fast_length
+from .._numerics.fft import fast_length, plan_for
 from .._numerics.spectra import (
     TAPER,
     band_edges,
@@ -49,6 +49,7 @@ from .._numerics.spectra import (
 _FLOOR = -60.0
 _SHORTEST_TRANSFORM = 512
 _SECTION_ROWS = 1000
+_WORTH_A_KERNEL = 1 << 27  # samples; fewer are done sooner than numba is loaded
 
 
 @dataclass(frozen=True)
@@ -75,10 +76,19 @@ class _Transform:
         """Still to be `finished`, which is cheaper once they are summed."""
         return np.asarray(np.abs(padded_spectra(samples[:, self.window], self.length, self._weights)))
 
-    def total(self, block: Block) -> tuple[NDArray[Any], int]:
+    def _summed_by_kernel(self, samples: Samples) -> Floats:
+        from .._numerics._lanes import new_tile
+        from ._spectrum_kernel import add_amplitudes
+
+        half, weights = self.length // 2, self._weights / np.float32(np.sqrt(self.length))
+        traces, sums = np.ascontiguousarray(samples[:, self.window]), new_tile(half + 1)
+        add_amplitudes(traces, weights, *plan_for(half), plan_for(self.length).turns, new_tile(self.length), sums)
+        return np.asarray(np.einsum("fl->f", sums, dtype=np.float64))
+
+    def total(self, block: Block, by_kernel: bool) -> tuple[NDArray[Any], int]:
         dead = block.headers.dead
         live = block.samples[~dead] if dead.any() else block.samples
-        return self.amplitudes(live).sum(axis=0), len(live)
+        return self._summed_by_kernel(live) if by_kernel else self.amplitudes(live).sum(axis=0), len(live)
 
     def finished(self, amplitudes: NDArray[Any], smoothing: float) -> Floats:
         return smoothed(amplitudes.astype(np.float64) * np.sqrt(self.length), smoothing * self.length * self.dt)
@@ -195,7 +205,8 @@ class Spectrum(Module):
 
     def _mean(self, step: Step, data: Traces, transform: _Transform) -> Floats:
         total, count = np.zeros(transform.length // 2 + 1), 0
-        for amplitudes, live in step.scan(data, transform.total):
+        by_kernel = len(data) * transform.length >= _WORTH_A_KERNEL
+        for amplitudes, live in step.scan(data, partial(transform.total, by_kernel=by_kernel)):
             total, count = total + amplitudes, count + live
         return transform.finished(total / max(count, 1), self.smoothing)
 

@@ -9,9 +9,10 @@ from seisflow.modules._numerics.fft import fast_length, plan_for
 from support import noise
 
 
-@pytest.mark.parametrize("least", [2, 5, 7, 17, 50, 100, 1290])
-def test_it_is_the_real_transform_across_traces_and_its_inverse(least):
-    length = fast_length(least)
+@pytest.mark.parametrize("least", [2, 5, 7, 17, 50, 100, 730, 1290])
+@pytest.mark.parametrize("odd", [(3,), (3, 5)])
+def test_it_is_the_real_transform_across_traces_and_its_inverse(least, odd):
+    length = fast_length(least, odd)
     rows = noise(length + 2, 64)
     traces = rows[:least].copy()
     across_traces(rows, least, *plan_for(length), False)

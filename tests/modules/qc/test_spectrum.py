@@ -20,8 +20,25 @@ def table(path="out.csv"):
     return np.genfromtxt(path, delimiter=",", names=True)
 
 
+@pytest.fixture(params=["small", "large"])
+def either_size(request, monkeypatch):
+    """Large data have a transform of their own."""
+    if request.param == "large":
+        monkeypatch.setattr("seisflow.modules.qc.spectrum._WORTH_A_KERNEL", 0)
+
+
+@pytest.mark.parametrize("n, length", [(7, 512), (513, 540), (729, 750), (1001, 1024), (1250, 1250)])
+@pytest.mark.parametrize("unit", [1e-30, 1e30])
+def test_the_measures_hold_at_any_length_and_scale(process, either_size, n, length, unit):
+    samples = noise(37, n) * 10.0 ** -(np.arange(37) % 4)[:, None]
+    samples[20] = 0
+    process("spectrum", unit * samples, table="out.csv", taper=0)
+    expected = np.abs(np.fft.rfft(samples, length)).mean(axis=0)
+    assert table()["in"] == pytest.approx(20 * np.log10(expected / expected.max()), abs=0.001)
+
+
 @pytest.mark.parametrize("unit", [1e-12, 1e12])
-def test_the_table_is_the_mean_amplitude_of_live_traces_in_the_window(process, unit):
+def test_the_table_is_the_mean_amplitude_of_live_traces_in_the_window(process, either_size, unit):
     samples = np.cumsum(noise(900, 700), axis=1)
     dead = np.arange(900) % 7 == 0
     samples[dead] = 1e3
