@@ -11,7 +11,7 @@ from ..data.axes import Axes, Floats, Meta, Samples
 from ..data.geometry.statement import Statement
 from ..data.headers import FIELDS, SCALARS, TIMES, Headers
 from ..data.kinds import are_mixed, count_codes, marked
-from ..data.traces import InMemory, Traces
+from ..data.traces import InMemory, Traces, first_not_finite
 from ..declaration.quantities import Duration
 from ..errors import InputError, suggestion
 
@@ -37,13 +37,6 @@ def as_traces(traces: ArrayLike) -> Samples:
     if (at := first_not_finite(samples)) is not None:
         raise InputError(f"the traces hold NaN or infinity, first at index {at}")
     return samples
-
-
-def first_not_finite(samples: Samples) -> list[int] | None:
-    # A sum takes one quick pass, and is finite unless a sample is not or it overflows.
-    if np.isfinite(np.einsum("i->", samples.ravel())) or not len(found := np.argwhere(~np.isfinite(samples))):
-        return None
-    return [int(index) for index in found[0]]
 
 
 def _on_axis(value: Any, name: str) -> Duration:

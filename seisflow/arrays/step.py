@@ -10,12 +10,11 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ..data.headers import Headers
-from ..data.traces import BLOCK_BYTES, Block, Traces, spans
+from ..data.traces import BLOCK_BYTES, Block, Traces, first_not_finite, spans
 from ..declaration.calling import on_one_axis
 from ..declaration.references import OutputFile
 from ..declaration.step import Encoder, Step
 from ..errors import InputError
-from .inputs import first_not_finite
 
 T = TypeVar("T")
 

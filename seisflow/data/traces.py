@@ -168,6 +168,13 @@ def over_headers(data: Traces, function: Callable[[Headers, int], T]) -> Iterato
     return over_margins(data, 0, lambda headers, _, start: function(headers, start))
 
 
+def first_not_finite(samples: Samples) -> list[int] | None:
+    # A sum takes one quick pass, and is finite unless a sample is not or it overflows.
+    if np.isfinite(np.einsum("i->", samples.ravel())) or not len(found := np.argwhere(~np.isfinite(samples))):
+        return None
+    return [int(index) for index in found[0]]
+
+
 def consecutive_runs(indices: Integers) -> tuple[list[tuple[int, int]], Integers | None]:
     """Ascending spans that cover the indices once, and where each index lies in them (None if in order)."""
     unique, order = np.unique(indices, return_inverse=True)

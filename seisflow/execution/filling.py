@@ -101,12 +101,12 @@ class Filling:
                 first, last = low // PAGE, (high - 1) // PAGE
                 if (whole := slice(-(-low // PAGE), high // PAGE)).start < whole.stop:
                     begin = at + DIGEST_BYTES * (whole.start - first)
-                    digest.learn(whole, digests[begin : begin + DIGEST_BYTES * (whole.stop - whole.start)])
+                    digest.learn(whole.start, digests[begin : begin + DIGEST_BYTES * (whole.stop - whole.start)])
                 at += DIGEST_BYTES * (last - first + 1)
                 for page in {first, last} if near else ():
                     missing[page] -= min(high, (page + 1) * PAGE) - max(low, page * PAGE)
                     if not missing[page] and not digest.known[page]:
-                        digest.learn([page], page_digests(digest.file, digest.start, digest.stop, [page]))
+                        digest.learn(page, page_digests(digest.file, digest.start, digest.stop, [page]))
 
     def finished_bytes(self) -> tuple[int, int]:
         """The offset and length of those at the start of the samples that need never be read again."""

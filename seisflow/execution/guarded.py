@@ -9,7 +9,7 @@ import numpy as np
 
 from ..data.axes import Integers
 from ..data.headers import Headers
-from ..data.traces import Block, Traces
+from ..data.traces import Block, Traces, first_not_finite
 from ..data.views import Following
 from ..errors import InputError
 from ..flow.source import Place
@@ -66,8 +66,8 @@ class Guarded(Following):
                 self._action()
         with blaming(self.place):
             block = read()
-            if not isinstance(self.source, Finite) and not np.isfinite(block.samples).all():
-                row, sample = np.argwhere(~np.isfinite(block.samples))[0]
+            if not isinstance(self.source, Finite) and (at := first_not_finite(block.samples)):
+                row, sample = at
                 raise InputError(
                     f"the result is NaN or infinite, first in trace {numbers[row] + 1}, sample {sample + 1}"
                 )

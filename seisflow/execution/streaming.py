@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from itertools import accumulate, pairwise
 from typing import NamedTuple, TypeVar
 
@@ -18,7 +18,7 @@ from ..data.traces import Block, Traces, consecutive_runs
 from ..errors import InputError, SeisflowError
 from ..passes import Span
 from ..store.signatures import boot
-from ..store.unread import Unread
+from ..store.unread import Unread, digesting
 from .filling import Filling, Target, check_of
 from .pending import Pending, Place
 from .pool import Pool, Threads
@@ -70,6 +70,7 @@ def _read(data: Traces, place: Place) -> Block:
     return data.read(*place) if isinstance(place, tuple) else data.read_at(place)
 
 
+@cache
 def _machine() -> str:
     return f"{socket.gethostname()} {boot()}"
 
@@ -117,13 +118,13 @@ def _read_back(target: Target, order: Integers | None, home: str, start: int, st
     return target.found(pieces)
 
 
-def _with_share(task: Callable[[int, int], T], share: Callable[[int, int], bytes], *span: int) -> tuple[T, bytes]:
-    return task(*span), share(*span)
+def _plainly(task: Callable[[int, int], T], start: int, stop: int) -> tuple[T, dict[int, bytes]]:
+    return task(start, stop), {}
 
 
 @dataclass
 class Streamer:
-    """Makes passes. One that is long enough also digests the source that is `unread`, as it goes by."""
+    """Makes passes. They also digest what they read of the source that is `unread`."""
 
     pool: Pool
     jobs: int
@@ -133,12 +134,12 @@ class Streamer:
     def each(self, task: Callable[[int, int], T], spans: Sequence[Span], total: int) -> Generator[T, None, None]:
         done = total - sum(stop - start for start, stop in spans)
         self.progress(done, total)
-        shares = self.unread.shares(len(spans), total) if self.unread else None
-        results = self.pool.map(partial(_with_share, task, shares.read if shares else lambda *_: b""), spans)
+        unread = self.unread if self.unread and not self.unread.is_mostly_read() else None
+        results = self.pool.map(partial(digesting, unread.path, task) if unread else partial(_plainly, task), spans)
         with closing(results):
             for (start, stop), (result, digests) in zip(spans, results, strict=True):
-                if self.unread and shares:
-                    self.unread.digest.learn(slice(*shares.pages(start, stop)), digests)
+                if unread:
+                    unread.learn(digests)
                 done += stop - start
                 self.progress(done, total)
                 yield result

@@ -13,7 +13,7 @@ from .. import pipes
 from ..data.axes import Integers
 from ..data.headers import Headers
 from ..data.kinds import are_mixed, marked
-from ..data.traces import Block, Traces
+from ..data.traces import Block, Traces, first_not_finite
 from ..errors import InputError, suggestion
 from . import compressed, npy, rsf, rsf_axes, seg2, segy, su
 from .domain import in_domain
@@ -197,12 +197,11 @@ class Finite(Traces):
         self.data, self.path, self.zero = data, path, zero
 
     def _checked(self, block: Block, numbers: range | Integers) -> Block:
-        finite = np.isfinite(block.samples)
-        if finite.all():
+        if (at := first_not_finite(block.samples)) is None:
             return block
         if self.zero:
-            return Block(np.where(finite, block.samples, np.float32(0)), block.headers)
-        row, sample = np.argwhere(~finite)[0]
+            return Block(np.where(np.isfinite(block.samples), block.samples, np.float32(0)), block.headers)
+        row, sample = at
         fault = "NaN" if np.isnan(block.samples[row, sample]) else "infinite, or beyond the range of float32"
         raise InputError(
             f"{self.path}: trace {numbers[row] + 1}, sample {sample + 1} is {fault}. "

@@ -6,7 +6,8 @@ import os
 import sys
 import threading
 import weakref
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,23 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from ..errors import InputError
+
+
+class _Watching(threading.local):
+    watcher: Callable[["RawFile", int, memoryview], None] | None = None
+
+
+_watching = _Watching()
+
+
+@contextmanager
+def watched(watcher: Callable[["RawFile", int, memoryview], None] | None) -> Iterator[None]:
+    """Show a function the file, the offset and the bytes of each read on this thread."""
+    before, _watching.watcher = _watching.watcher, watcher
+    try:
+        yield
+    finally:
+        _watching.watcher = before
 
 
 def opener(path: str, flags: int) -> int:
@@ -53,6 +71,11 @@ class RawFile:
         return array
 
     def read_into(self, offset: int, view: memoryview) -> None:
+        self._fill(offset, view)
+        if watcher := _watching.watcher:
+            watcher(self, offset, view)
+
+    def _fill(self, offset: int, view: memoryview) -> None:
         while len(view):
             if hasattr(os, "preadv"):
                 count = os.preadv(self.descriptor, [view], offset)

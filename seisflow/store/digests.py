@@ -47,19 +47,23 @@ class RunDigest:
     def __init__(self, file: RawFile, start: int, stop: int) -> None:
         self.file, self.start, self.stop = file, start, stop
         self.known = np.zeros(-(-(stop - start) // PAGE), bool)
-        self.pages = np.zeros((len(self.known), DIGEST_BYTES), np.uint8)
+        self._digests = bytearray(DIGEST_BYTES * len(self.known))
 
-    def learn(self, pages: slice | Integers | list[int], digests: bytes) -> None:
-        self.pages[pages], self.known[pages] = np.frombuffer(digests, np.uint8).reshape(-1, DIGEST_BYTES), True
+    def learn(self, first: int, digests: bytes) -> None:
+        """Those of consecutive pages, end to end."""
+        self._digests[DIGEST_BYTES * first : DIGEST_BYTES * first + len(digests)] = digests
+        self.known[first : first + len(digests) // DIGEST_BYTES] = True
 
     def hexdigest(self) -> str:
         """It reads only the pages that are not known."""
         missing = np.flatnonzero(~self.known)
         parts = spans(len(missing), _PAGES_A_TASK)
         task = partial(_some_pages, self.file, self.start, self.stop, missing)
+        table = np.frombuffer(self._digests, f"V{DIGEST_BYTES}")
         for (first, end), digests in zip(parts, over(task, parts), strict=True):
-            self.learn(missing[first:end], digests)
-        return xxhash.xxh3_128_hexdigest(self.pages.reshape(-1).data)
+            table[missing[first:end]] = np.frombuffer(digests, table.dtype)
+        self.known[:] = True
+        return xxhash.xxh3_128_hexdigest(table.view(np.uint8).data)
 
 
 def _some_pages(file: RawFile, start: int, stop: int, pages: Integers, first: int, end: int) -> bytes:

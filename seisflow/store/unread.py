@@ -6,35 +6,40 @@ those runs wait for each other and resume each other's work.
 
 import time
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
+from typing import TypeVar
+
+import numpy as np
 
 from ..flow.plan import SIDECAR
 from ..flow.steps import Node
-from ..formats.raw import RawFile
-from ..passes import Span
-from .digests import RunDigest, digest_of, page_digests
+from ..formats.raw import RawFile, watched
+from .digests import PAGE, RunDigest, digest_of, page_digests, piece_digests
 from .signatures import settled, signature
 from .store import LARGE, Store
 
-_MOST_PAGES_A_TASK = 256
+T = TypeVar("T")
 
 
-@dataclass(frozen=True)
-class Shares:
-    """A file dealt out over the traces of a pass. One that reads the file in order finds its share in memory."""
+def digesting(path: Path, task: Callable[[int, int], T], start: int, stop: int) -> tuple[T, dict[int, bytes]]:
+    """A task's result, and the digest of each page of a file whose last byte it read.
 
-    file: RawFile
-    size: int
-    count: int
-    traces: int
+    So a pass over the file digests each page once, in any order. Only a page that two reads share is read again.
+    """
+    found: dict[int, bytes] = {}
 
-    def pages(self, start: int, stop: int) -> Span:
-        return self.count * start // self.traces, self.count * stop // self.traces
+    def digest(file: RawFile, offset: int, view: memoryview) -> None:
+        if (pages := range(offset // PAGE, (offset + len(view)) // PAGE)) and file.path == path:
+            for page in pages:
+                if (at := page * PAGE - offset) >= 0:
+                    found[page] = piece_digests(view[at : at + PAGE], 0)
+                elif page not in found:
+                    with watched(None):
+                        found[page] = page_digests(file, 0, (page + 1) * PAGE, [page])
 
-    def read(self, start: int, stop: int) -> bytes:
-        return page_digests(self.file, 0, self.size, range(*self.pages(start, stop)))
+    with watched(digest):
+        return task(start, stop), found
 
 
 def large_sources(nodes: Sequence[Node]) -> Iterator[tuple[str, Path]]:
@@ -61,12 +66,13 @@ class Unread:
         self.path, self.reader, self.store, self.signature = path, reader, store, signature(path)
         self.digest = RunDigest(file := RawFile(path), 0, file.size)
 
-    def shares(self, blocks: int, traces: int) -> Shares | None:
-        """For a pass over some traces, unless it is too short to be one over the file or there is nothing left."""
-        known = self.digest.known
-        if known.any() or len(known) > blocks * _MOST_PAGES_A_TASK:
-            return None
-        return Shares(self.digest.file, self.digest.stop, len(known), traces)
+    def is_mostly_read(self) -> bool:
+        """Then a further pass would digest more pages again than `finish` has left to read."""
+        return bool(2 * np.count_nonzero(self.digest.known) > len(self.digest.known))
+
+    def learn(self, found: Mapping[int, bytes]) -> None:
+        for page, digest in found.items():
+            self.digest.learn(page, digest)
 
     def finish(self) -> str:
         """The digest. It reads what no pass has, unless another run has done so."""

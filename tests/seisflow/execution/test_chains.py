@@ -208,39 +208,47 @@ def test_what_workers_write_is_read_back(run_steps, monkeypatch, lost):
 
 @pytest.fixture
 def large(monkeypatch):
-    """Makes the source count as large. Gives the pages of it that are digested in a pass, and outside one."""
+    """Makes the source count as large. Gives the pages of it that are read just to be digested."""
     save("in.h5", noise(COUNT, 2000))
-    pages = {"in": [], "outside": []}
-    for name, module in (("in", unread), ("outside", digests)):
+    pages = []
 
-        def noting(file, start, stop, some, name=name, digested=digests.page_digests):
-            pages[name] += list(some) * (file.path.name == "in.h5")
-            return digested(file, start, stop, some)
+    def noting(file, start, stop, some, digested=digests.page_digests):
+        pages.extend(list(some) * file.path.name.startswith("in."))
+        return digested(file, start, stop, some)
 
-        monkeypatch.setattr(module, "page_digests", noting)
+    monkeypatch.setattr(digests, "page_digests", noting)
     for module in ("unread", "store"):
         monkeypatch.setattr(f"seisflow.store.{module}.settled", lambda *_: True)
     return pages, lambda: monkeypatch.setattr(unread, "LARGE", 0)
 
 
+@pytest.mark.parametrize("source", ["in.h5", "in.sgy"])
 @pytest.mark.parametrize(
     "steps",
-    [CHAIN, {"raw": READ | {"keep": False}, "out": {"module": "spectrum", "table": "x.csv"}}],
-    ids=["stored", "scanned"],
+    [
+        CHAIN,
+        {"raw": READ | {"keep": False}, "out": {"module": "spectrum", "table": "x.csv"}},
+        {"raw": READ | {"keep": False}, "back": {"module": "sort", "by": "-xline"}, "out": CHAIN["out"]},
+    ],
+    ids=["stored", "scanned", "reordered"],
 )
-def test_a_new_source_is_digested_in_the_first_pass(run_steps, large, steps):
+def test_a_new_source_is_digested_in_the_first_pass(run_steps, large, steps, source):
+    if source == "in.sgy":
+        seisflow.run({"steps": {"raw": READ, "out": {"module": "write", "path": source}}}, store="other")
+        Path("in.sgy.history.json").unlink()
+    steps = steps | {"raw": steps["raw"] | {"path": source}}
     (pages, grow), expected = large, one_at_a_time(run_steps, steps)
     grow()
-    pages["outside"].clear()
+    pages.clear()
     run_steps(steps, jobs=1)
-    assert pages == {"in": [0, 1, 2, 3], "outside": []}
+    assert pages == [3]  # the last is not whole
     assert products() == expected
 
-    content = Path("in.h5").read_bytes()
+    content = Path(source).read_bytes()
     each = b"".join(xxhash.xxh3_128_digest(content[at : at + 2**18]) for at in range(0, len(content), 2**18))
     assert xxhash.xxh3_128_hexdigest(each) in next(Path().glob("x.*.json")).read_text()
-    shutil.copy("in.h5", "copy.h5")
-    assert set(statuses(run_steps(steps | {"raw": steps["raw"] | {"path": "copy.h5"}})).values()) == {"cached"}
+    shutil.copy(source, f"copy-{source}")
+    assert set(statuses(run_steps(steps | {"raw": steps["raw"] | {"path": f"copy-{source}"}})).values()) == {"cached"}
 
 
 @pytest.mark.parametrize("edited", [False, True])
