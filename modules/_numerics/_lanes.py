@@ -95,6 +95,29 @@ def lane_sum(_: Any, row: Any) -> Any:
     return row.scalar(row), code
 
 
+def _four_sums(adding: bool) -> Callable[..., Any]:
+    """The `lane_sum` of each of four rows goes to four consecutive samples. Together they need far fewer shuffles."""
+
+    def code(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        def added(first: Any, second: Any, order: list[int], gap: int) -> Any:
+            return builder.fadd(*(_shuffle(builder, first, second, [k + by for k in order]) for by in (0, gap)))
+
+        parts = cgutils.unpack_tuple(builder, values[2])
+        for gap in (8, 4):
+            parts = [added(part, part, list(range(gap)), gap) for part in parts]
+        sums = added(added(*parts[:2], [0, 1, 4, 5], 2), added(*parts[2:], [0, 1, 4, 5], 2), [0, 2, 4, 6], 1)
+        place = builder.bitcast(_pointer(context, builder, signature.args[0], *values[:2]), sums.type.as_pointer())
+        builder.store(builder.fadd(builder.load(place, align=4), sums) if adding else sums, place, align=4)
+
+    def put(_: Any, trace: Any, start: Any, rows: Any) -> Any:
+        return types.void(trace, types.intp, types.UniTuple(_Row(trace.dtype), 4)), code
+
+    return _intrinsic(put)
+
+
+store_sums, add_sums = _four_sums(False), _four_sums(True)
+
+
 @_intrinsic
 def store(_: Any, tile: Any, row: Any, value: Any) -> Any:
     def code(context: Any, builder: Any, signature: Any, values: Any) -> None:

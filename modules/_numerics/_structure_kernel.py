@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from seisflow.authoring import Floats, Integers, Samples, kernel
 
-from ._lanes import LANES, lane_sum, load_run, single, store_run
+from ._lanes import LANES, add_sums, lane_sum, load_run, single, store_run, store_sums
 from ._sizes import PHASES, REACH
 
 Mask = NDArray[np.bool_]
@@ -74,7 +74,16 @@ def _sum_cells(values: Samples, cell: int, inside: Samples, result: Samples) -> 
     """`inside` is ones for the length of a cell, and then zeros."""
     for t in range(0, cell, LANES):
         counted = load_run(inside, t)
-        for c in range(len(result)):
+        for c in range(0, len(result) - 3, 4):
+            at = c * cell + t
+            terms = (
+                load_run(values, at) * counted,
+                load_run(values, at + cell) * counted,
+                load_run(values, at + 2 * cell) * counted,
+                load_run(values, at + 3 * cell) * counted,
+            )
+            add_sums(result, c, terms)
+        for c in range(len(result) // 4 * 4, len(result)):
             result[c] += lane_sum(load_run(values, c * cell + t) * counted)
     for c in range(len(result)):
         total = result[c] if result[c] < _LOUDEST else _LOUDEST
@@ -182,6 +191,7 @@ def compare(
     guide: Samples,
     work: Samples,
     places: NDArray[np.uint32],
+    masks: Mask,
     result: Samples,
     sums: Samples,
 ) -> None:
@@ -189,11 +199,10 @@ def compare(
 
     Up to four `sums` by cell are made while the row is in the cache: the number of those zeros; the energy of the
     difference under `taps`; its product with the slope of the `guide` half way along it; and that slope's energy.
-    `sums` and the nine rows of `work` are zeros.
+    `sums`, the eight rows of `work` and the two each of `places` and `masks` are zeros.
     """
     n, half, wholes, phases = samples.shape[1], len(taps) // 2, places[0], places[1]
-    moved, padded, spoiler, difference, between = work[4], work[5], work[6], work[7], work[8]
-    spoiler[n] = np.nan
+    moved, padded, difference, between, live_at, there = work[4], work[5], work[6], work[7], masks[0], masks[1]
     for row in range(len(samples)):
         exists = 0 <= row + rows < len(samples)
         if exists:
@@ -201,17 +210,25 @@ def compare(
             other = uint64(row + rows)
             for t in range(n):
                 padded[uint64(t + REACH - 1)] = samples[other, t]
-                spoiler[t] = float32(0) if live[other, t] else float32(np.nan)
+                live_at[t] = live[other, t]
             for t in range(n):
                 fine = np.int32(moved[t] * float32(PHASES))
                 whole = uint32(t + (fine >> _PHASE_BITS))  # before the start, it is huge
                 wholes[t], phases[t] = whole if whole < uint32(n) else uint32(n), (fine & (PHASES - 1)) * LANES
-            # This loop cannot be vectorised, so it has no test: what is not live comes out as NaN.
+            # These loops cannot be vectorised, so they have no test: sample n stands for all outside, and is not live.
+            for t in range(0, n, 4):
+                a, b, c, d = wholes[uint64(t)], wholes[uint64(t + 1)], wholes[uint64(t + 2)], wholes[uint64(t + 3)]
+                terms = (
+                    load_run(table, phases[uint64(t)]) * load_run(padded, a),
+                    load_run(table, phases[uint64(t + 1)]) * load_run(padded, b),
+                    load_run(table, phases[uint64(t + 2)]) * load_run(padded, c),
+                    load_run(table, phases[uint64(t + 3)]) * load_run(padded, d),
+                )
+                store_sums(moved, t, terms)
             for t in range(n):
-                whole = wholes[t]
-                moved[t] = lane_sum(load_run(table, phases[t]) * load_run(padded, whole)) + spoiler[whole]
+                there[t] = live_at[wholes[t]]
         for t in range(n):
-            both, value = exists & (moved[t] == moved[t]) & live[row, t], moved[t] - samples[row, t]
+            both, value = exists & there[t] & live[row, t], moved[t] - samples[row, t]
             result[row, t] = difference[uint64(half + t)] = value if both else float32(0)
             work[0, t] = float32(0) if both else float32(1)
         if len(sums) > 1:

@@ -127,7 +127,8 @@ class Structure:
         guide = along(samples, taps) if count > 2 else samples
         differences = np.empty((len(sides), *samples.shape), np.float32)
         sums = np.zeros((len(sides), count, *self.energy.shape), np.float32)
-        work = np.zeros((9, n + self.cell + len(taps) + SPARE), np.float32), np.empty((2, n), np.uint32)
+        room = n + self.cell + len(taps) + SPARE
+        work = np.zeros((8, room), np.float32), np.zeros((2, room), np.uint32), np.zeros((2, room), np.bool_)
         for rows, *results in zip(sides, differences, sums, strict=True):
             shifts = self._move(rows) * np.float32(self.cell)
             compare(samples, self.live, rows, shifts, self.cell, *tables, taps, guide, *work, *results)
