@@ -1,5 +1,6 @@
 """The questions that modules ask. Each is answered once for a data set."""
 
+from collections import deque
 from collections.abc import Callable, Hashable
 from functools import partial
 from typing import Any, TypeVar
@@ -7,7 +8,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ..axes import Floats, Integers, Meta
+from ..axes import Axes, Floats, Integers, Meta
 from ..headers import Headers
 from ..traces import Traces
 from . import strays
@@ -23,6 +24,7 @@ from .statement import Statement
 T = TypeVar("T")
 
 _known: WeakKeyDictionary[Traces, tuple[Meta, dict[Hashable, Any]]] = WeakKeyDictionary()
+_recent: deque[tuple[tuple[Sample, Axes, Meta], Inference]] = deque(maxlen=3)
 _USUAL_INTERVAL = 0.002
 
 
@@ -39,8 +41,16 @@ def sample_of(data: Traces) -> Sample:
     return _once(data, "sample", lambda: Sample.of(data))
 
 
+def _inferred(sample: Sample, axes: Axes, meta: Meta) -> Inference:
+    for earlier, found in _recent.copy():
+        if earlier == (sample, axes, meta):
+            return found
+    _recent.append(((sample, axes, meta), found := infer(sample, axes, meta)))
+    return found
+
+
 def inference_of(data: Traces) -> Inference:
-    return _once(data, "inference", lambda: infer(sample_of(data), data.axes, data.meta))
+    return _once(data, "inference", lambda: _inferred(sample_of(data), data.axes, data.meta))
 
 
 def find_geometry(data: Traces) -> Geometry:

@@ -1,5 +1,6 @@
 """The trace headers that decide a geometry: a bounded sample, without dead, auxiliary and stray traces."""
 
+from collections import deque
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -15,6 +16,8 @@ RUNS, RUN = 4, 2048
 _CHECKED = ("fldr", "ep", "cdp", "tracf", "iline", "xline", "offset", "gelev", "sx", "sy", "gx", "gy", "cdpx", "cdpy")
 _MOST_STRAYS = 0.3  # beyond this share the headers are not damaged but irregular
 _APART = 1 << 40
+
+_recent: deque[tuple[object, "Sample"]] = deque(maxlen=3)
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,14 +37,26 @@ class Sample:
 
     @classmethod
     def of(cls, data: Traces) -> "Sample":
+        """A recent one, if the headers are the same. Most steps hand them on unchanged."""
+        runs = cls._runs(data)
+        drawn = len(data), [(run.raw.tobytes(), {k: v.tobytes() for k, v in run.extra.items()}) for run in runs]
+        for earlier, sample in _recent.copy():
+            if earlier == drawn:
+                return sample
+        sample = cls.from_runs(runs, len(data), whole=len(data) <= RUNS * RUN)
+        _recent.append((drawn, sample))
+        return sample
+
+    @staticmethod
+    def _runs(data: Traces) -> list[Headers]:
         if len(data) <= RUNS * RUN:
-            return cls.from_runs([data.read_headers(0, len(data))], len(data))
+            return [data.read_headers(0, len(data))]
         starts = np.linspace(0, len(data) - RUN, RUNS).astype(np.int64).tolist()
         runs = [data.read_headers(start, start + RUN) for start in starts]
         if sum(int((~run.dead).sum()) for run in runs) < RUN:  # padding, as round a survey's outline
             others = (np.linspace(0, len(data) - RUN, 4 * RUNS).astype(np.int64) + RUN // 2)[1:-1].tolist()
             runs = [data.read_headers(start, start + RUN // 2) for start in others]
-        return cls.from_runs(runs, len(data), whole=False)
+        return runs
 
     @classmethod
     def from_runs(cls, runs: list[Headers], count: int, whole: bool = True) -> "Sample":

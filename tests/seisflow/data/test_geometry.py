@@ -1,7 +1,17 @@
 import numpy as np
 import pytest
 
-from seisflow.authoring import Axes, Headers, InMemory, InputError, Meta, coordinates, find_grid, find_lines
+from seisflow.authoring import (
+    Axes,
+    Headers,
+    InMemory,
+    InputError,
+    Meta,
+    coordinates,
+    find_geometry,
+    find_grid,
+    find_lines,
+)
 
 SLOW, FAST = np.divmod(np.arange(24), 6)
 FOUR_LINES = [0, 6, 12, 18, 24]
@@ -84,3 +94,19 @@ def test_dead_traces_do_not_hide_a_narrow_volume(width):
         volume = InMemory(np.zeros((len(row), 1)), 0.004, headers=headers)
         assert find_lines(volume).sizes.tolist() == [width] * 8
         assert find_grid(volume).table.ravel().tolist() == list(range(len(row)))
+
+
+def test_a_geometry_is_shared_only_by_data_that_are_alike():
+    def spacing(step, feet=False, **extra):
+        headers = Headers.blank(24).replace(cdp=np.arange(24), cdpx=step * np.arange(24))
+        traces = InMemory(np.zeros((24, 1)), 0.004, headers=Headers(headers.raw, extra), meta=Meta(feet=feet))
+        return find_geometry(traces).spacing[0]
+
+    for _ in range(2):
+        found = (
+            spacing(25),
+            spacing(25, feet=True),
+            spacing(50),
+            *(spacing(25, cdpx=k * np.arange(24.0)) for k in (10, 20)),
+        )
+        assert found == pytest.approx((25, 7.62, 50, 10, 20))
