@@ -91,10 +91,11 @@ def finish(data: "Stored", history: Mapping[str, Any] | None) -> None:
         group, shape = file.require_group("headers"), h5py.h5s.create_simple((len(data),))
         for name in names:
             _constant(group, name, shape, first[name].astype(FIELDS[name][1].newbyteorder("<")))
-        column = cache(group.__getitem__)
+        column = cache(lambda name: group[name].id)
         for start, columns in chunks:
             for name, values in columns.items():
-                column(name)[start : start + len(values)] = values
+                shape.select_hyperslab((start,), values.shape)  # slicing a Dataset takes several times as long
+                column(name).write(h5py.h5s.create_simple(values.shape), shape, values)
         file["history"] = json.dumps(history)
         del file.attrs["unfinished"]
 
