@@ -1,6 +1,6 @@
 """How much of a run on Dask is left to the starting process, what that predicts, and the scheduler's load at 1 TB.
 
-    python benchmarks/cluster.py [--folder DIR] [--namespaces]
+    python benchmarks/cluster.py [PART OF A NAME …] [--folder DIR] [--namespaces]
 
 The scheduler and two workers are processes of this machine. With --namespaces, which needs root on Linux, the
 scheduler and each worker have a network of their own, joined by a bridge, and each worker has its own host name.
@@ -81,7 +81,7 @@ def result_digests(out: Path) -> dict[str, object]:
     return {path.name: json.loads(path.read_text())["value"]["digests"] for path in out.glob("store/records/*.json")}
 
 
-def shares(folder: Path, hosts: list[tuple[list[str], str]], repeats: int) -> None:
+def shares(folder: Path, hosts: list[tuple[list[str], str]], repeats: int, names: list[str]) -> None:
     line, out = folder / "line.sgy", folder / "out"
     raw, heal = {"raw": {"module": "read", "path": str(line)}}, {"module": "heal", "velocity": 3000, "keep_time": True}
     spectrum = {"module": "spectrum", "table": str(out / "spectrum.csv")}
@@ -89,6 +89,7 @@ def shares(folder: Path, hosts: list[tuple[list[str], str]], repeats: int) -> No
         "heal → VRE → spectrum": raw | {"healed": heal, "sharp": {"module": "vre"}, "qc": spectrum},
         "`enhance`": raw | {"sharp": {"module": "enhance"}},
     }
+    flows = {name: steps for name, steps in flows.items() if not names or any(word in name for word in names)}
     spent: dict[str, list[tuple[float, float]]] = {name: [] for name in flows}
     heading("flow", "GB", "starter", "scheduler", "workers", "starter's share", "starter's MB", "same bits")
     with cluster(folder, hosts) as (address, processes):
@@ -146,6 +147,7 @@ def planned(folder: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("names", nargs="*", help="the flows to run, if not both")
     parser.add_argument("--folder", help="where to put the files; it needs 15 GB")
     parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument("--namespaces", action="store_true")
@@ -153,7 +155,7 @@ def main() -> None:
     print(hardware())
     with tempfile.TemporaryDirectory(dir=arguments.folder) as name, ExitStack() as made:
         hosts = made.enter_context(networks(3)) if arguments.namespaces else [([], "127.0.0.1")] * 3
-        shares(Path(name).resolve(), hosts, arguments.repeats)
+        shares(Path(name).resolve(), hosts, arguments.repeats, arguments.names)
         planned(Path(name).resolve())
 
 
