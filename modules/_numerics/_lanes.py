@@ -105,7 +105,8 @@ def _four_sums(adding: bool) -> Callable[..., Any]:
         parts = cgutils.unpack_tuple(builder, values[2])
         for gap in (8, 4):
             parts = [added(part, part, list(range(gap)), gap) for part in parts]
-        sums = added(added(*parts[:2], [0, 1, 4, 5], 2), added(*parts[2:], [0, 1, 4, 5], 2), [0, 2, 4, 6], 1)
+        pairs = [added(parts[k], parts[k + 1], [0, 1, 4, 5], 2) for k in (0, 2)]
+        sums = added(pairs[0], pairs[1], [0, 2, 4, 6], 1)
         place = builder.bitcast(_pointer(context, builder, signature.args[0], *values[:2]), sums.type.as_pointer())
         builder.store(builder.fadd(builder.load(place, align=4), sums) if adding else sums, place, align=4)
 
