@@ -1,6 +1,5 @@
 """The questions that modules ask. Each is answered once for a data set."""
 
-from collections import deque
 from collections.abc import Callable, Hashable
 from functools import partial
 from typing import Any, TypeVar
@@ -17,6 +16,7 @@ from .grid import Grid, build_grid
 from .inference import Geometry, Inference, infer
 from .lines import Lines, bounds_by, flybacks, usual_move
 from .positions import Judge, Positions, along_lines, on_grid
+from .recent import Recent
 from .rulers import Ruler, on_the_globe, stated_angles
 from .sample import Sample
 from .statement import Statement
@@ -24,7 +24,7 @@ from .statement import Statement
 T = TypeVar("T")
 
 _known: WeakKeyDictionary[Traces, tuple[Meta, dict[Hashable, Any]]] = WeakKeyDictionary()
-_recent: deque[tuple[tuple[Sample, Axes, Meta], Inference]] = deque(maxlen=3)
+_recent: Recent[Inference] = Recent()
 _USUAL_INTERVAL = 0.002
 
 
@@ -42,11 +42,7 @@ def sample_of(data: Traces) -> Sample:
 
 
 def _inferred(sample: Sample, axes: Axes, meta: Meta) -> Inference:
-    for earlier, found in _recent.copy():
-        if earlier == (sample, axes, meta):
-            return found
-    _recent.append(((sample, axes, meta), found := infer(sample, axes, meta)))
-    return found
+    return _recent.answer((sample, axes, meta), lambda: infer(sample, axes, meta))
 
 
 def inference_of(data: Traces) -> Inference:

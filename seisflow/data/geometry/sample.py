@@ -1,6 +1,5 @@
 """The trace headers that decide a geometry: a bounded sample, without dead, auxiliary and stray traces."""
 
-from collections import deque
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -9,6 +8,7 @@ from ..axes import Floats, Integers
 from ..headers import Headers
 from ..kinds import components_in, count_codes, roles_of
 from ..traces import Traces
+from .recent import Recent
 from .strays import Flags, stray_values
 
 RUNS, RUN = 4, 2048
@@ -17,7 +17,7 @@ _CHECKED = ("fldr", "ep", "cdp", "tracf", "iline", "xline", "offset", "gelev", "
 _MOST_STRAYS = 0.3  # beyond this share the headers are not damaged but irregular
 _APART = 1 << 40
 
-_recent: deque[tuple[object, "Sample"]] = deque(maxlen=3)
+_recent: Recent["Sample"] = Recent()
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,12 +40,7 @@ class Sample:
         """A recent one, if the headers are the same. Most steps hand them on unchanged."""
         runs = cls._runs(data)
         drawn = len(data), [(run.raw.tobytes(), {k: v.tobytes() for k, v in run.extra.items()}) for run in runs]
-        for earlier, sample in _recent.copy():
-            if earlier == drawn:
-                return sample
-        sample = cls.from_runs(runs, len(data), whole=len(data) <= RUNS * RUN)
-        _recent.append((drawn, sample))
-        return sample
+        return _recent.answer(drawn, lambda: cls.from_runs(runs, len(data), whole=len(data) <= RUNS * RUN))
 
     @staticmethod
     def _runs(data: Traces) -> list[Headers]:
