@@ -19,7 +19,7 @@ from pathlib import Path
 
 import psutil
 from distributed import Client
-from harness import flow, hardware, heading, make_line, measure, row, warm
+from harness import flow, hardware, heading, make_line, measure, row, wanted, warm
 
 from seisflow.data.traces import BLOCK_BYTES
 from seisflow.execution.cluster import Cluster
@@ -89,7 +89,7 @@ def shares(folder: Path, hosts: list[tuple[list[str], str]], repeats: int, names
         "heal → VRE → spectrum": raw | {"healed": heal, "sharp": {"module": "vre"}, "qc": spectrum},
         "`enhance`": raw | {"sharp": {"module": "enhance"}},
     }
-    flows = {name: steps for name, steps in flows.items() if not names or any(word in name for word in names)}
+    flows = {name: steps for name, steps in flows.items() if wanted(name, names)}
     spent: dict[str, list[tuple[float, float]]] = {name: [] for name in flows}
     heading("flow", "GB", "starter", "scheduler", "workers", "starter's share", "starter's MB", "same bits")
     with cluster(folder, hosts) as (address, processes):

@@ -113,6 +113,11 @@ def measure(command: str, folder: Path, repeats: int, fresh: bool = True) -> Mea
 _PEAK = f'"{sys.executable}" -SI -c "import resource as r; print(*r.getrusage(r.RUSAGE_CHILDREN)[:3])"'
 
 
+def wanted(label: str, names: Sequence[str]) -> bool:
+    """Whether a row is among those named on the command line, by any part of it. Naming none asks for all."""
+    return not names or any(word in label for word in names)
+
+
 def warm(*paths: Path) -> None:
     for path in paths:
         with open(path, "rb", buffering=0) as file:

@@ -9,7 +9,7 @@ import time
 from collections.abc import Callable
 
 import numpy as np
-from harness import hardware, heading, row
+from harness import hardware, heading, row, wanted
 from scipy import fft
 
 import seisflow
@@ -33,7 +33,7 @@ def turns(*functions: Callable[[], object]) -> list[list[float]]:
 
 def report(name: str, target: float | str, function: Callable[[], object], data: np.ndarray) -> None:
     """The least time over the least time; and in brackets, the least and the most of that ratio in any one turn."""
-    if len(sys.argv) == 1 or any(word in name for word in sys.argv[1:]):
+    if wanted(name, sys.argv[1:]):
         taken, pairs = turns(function, lambda: fft.irfft(fft.rfft(data), data.shape[-1]))
         ratios = np.divide(taken, pairs)
         shown = f"{min(taken) / min(pairs):.3g} ({ratios.min():.3g} to {ratios.max():.3g})"

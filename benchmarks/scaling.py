@@ -8,7 +8,7 @@ import tempfile
 from pathlib import Path
 from statistics import median
 
-from harness import flow, hardware, heading, make_line, make_volume, measure, row, spread, warm
+from harness import flow, hardware, heading, make_line, make_volume, measure, row, spread, wanted, warm
 
 CROSSLINES = 500
 
@@ -21,10 +21,6 @@ def main() -> None:
     parser.add_argument("--repeats", type=int, default=3)
     options = parser.parse_args()
     sizes = (options.traces // 10, 1500), (options.traces, 1500), (10 * options.traces, 64)
-
-    def wanted(label: str) -> bool:
-        return not options.names or any(word in label for word in options.names)
-
     print(hardware())
     with tempfile.TemporaryDirectory(dir=options.folder) as name:
         source, out = (Path(name).resolve() / part for part in ("in.sgy", "out"))
@@ -38,7 +34,7 @@ def main() -> None:
             "`sort`": ("shots", {"cmp": {"module": "sort", "by": ["cdp", "offset"]}}),
         }
         heading("flow", *(f"{traces:,} × {samples}" for traces, samples in sizes))
-        for label in filter(wanted, flows):
+        for label in (label for label in flows if wanted(label, options.names)):
             (kind, steps), cells = flows[label], []
             for traces, samples in sizes:
                 if kind == "volume":
@@ -55,7 +51,7 @@ def main() -> None:
         make_line(source, options.traces // 5, 1500)
         streamed = {"raw": raw["raw"] | {"keep": False}}
         heading(f"{options.traces // 5:,} × 1500", "one job", "two jobs", "ratio")
-        for module in filter(wanted, ("log_stft", "enhance", "vre")):
+        for module in (module for module in ("log_stft", "enhance", "vre") if wanted(module, options.names)):
             steps = streamed | {"out": {"module": module}}
             measure(flow(out, steps), out, 1)  # compiles
             one, two = (measure(flow(out, steps, f"--jobs {jobs}"), out, options.repeats).walls for jobs in (1, 2))
